@@ -1,0 +1,41 @@
+# make        build/fdcd and build/libfdc.a     make test    every test
+# make run    build and start the daemon        make lint    linters and type checks
+# Each target installs the Debian packages that it lacks. The other targets are in mk/.
+
+VERSION := 0.1.0
+BUILD ?= build
+PYTHON ?= /usr/bin/python3
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla
+COMPILE = $(CC) -std=c11 $(WARNINGS) -I. $(CPPFLAGS) $(CFLAGS) $(SANITIZE)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2) --no-print-directory
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+.PHONY: all clean
+
+CORE_PACKAGES := gcc libc6-dev zlib1g-dev
+CORE_SOURCES := $(sort $(wildcard core/*/*.c))
+CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/%.o)
+CORE_LIBS := -lz
+
+all: $(BUILD)/libfdc.a
+
+.PHONY: core-packages
+core-packages:
+	@scripts/need $(CORE_PACKAGES)
+
+$(BUILD)/core/%.o: core/%.c | core-packages
+	@mkdir -p $(@D)
+	$(COMPILE) -fPIC -fno-semantic-interposition -MMD -MP -c $< -o $@
+
+$(BUILD)/libfdc.a: $(CORE_OBJECTS)
+	@rm -f $@
+	$(AR) rcs $@ $^
+
+clean:
+	rm -rf $(BUILD)
+
+include $(sort $(wildcard mk/*.mk))
+-include $(shell find $(BUILD) -name '*.d' 2>/dev/null)

@@ -1,0 +1,38 @@
+# Core tests are cmocka programs, tests/core/test_*.c; the other files there are their fixtures.
+# The rest is pytest, against the built daemon.
+
+TEST_PACKAGES := libcmocka-dev python3-pytest python3-jsonschema python3-selenium chromium \
+	chromium-driver fonts-dejavu-core curl mame-tools fuse-emulator-utils libdsk-utils cpmtools \
+	gtkwave libz80ex-dev pkg-config prometheus nginx-light systemd dpkg-dev git man-db openssl \
+	clang libclang-rt-dev sqlite3
+
+CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/core/test_*.c)))
+CORE_FIXTURES := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/core/test_%,$(wildcard tests/core/*.c)))
+ASAN := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+
+.PHONY: test test-packages test-core test-core-asan test-python
+
+test-packages:
+	@scripts/need $(TEST_PACKAGES)
+
+$(BUILD)/tests/core/%.o: tests/core/%.c | test-packages
+	@mkdir -p $(@D)
+	$(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/tests/core/test_%: $(BUILD)/tests/core/test_%.o $(CORE_FIXTURES) $(BUILD)/libfdc.a
+	$(COMPILE) $(LDFLAGS) $^ -lcmocka $(CORE_LIBS) -o $@
+
+test-core: $(CORE_TESTS)
+	@for test in $^; do $$test || exit 1; done
+
+test-core-asan:
+	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-core
+
+test-python: all | test-packages
+	FDCD_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -rs $(PYTEST_ARGS)
+
+# One after the other, so that their output does not mix.
+test: test-packages
+	@$(MAKE) test-core
+	@$(MAKE) test-core-asan
+	@$(MAKE) test-python
