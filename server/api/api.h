@@ -1,0 +1,64 @@
+/* What the resources share. Each has one file, which ends in its table of routes. */
+#ifndef FDCD_API_API_H
+#define FDCD_API_API_H
+
+#include "fields.h"
+#include "server/base/text.h"
+#include "server/pool/job.h"
+#include "server/pool/lease.h"
+
+struct fdcd_app {
+    fdcd_store *store;
+    fdcd_pool *pool;
+    fdcd_jobs *jobs;
+};
+
+extern const fdcd_route image_routes[], transfer_routes[], track_routes[], history_routes[],
+    file_routes[], job_routes[], job_state_routes[], drive_routes[], operation_routes[],
+    journal_routes[], admin_routes[], service_routes[];
+
+/* All of those tables, then NULL. */
+extern const fdcd_route *const api_routes[];
+
+/* The image that the path's {id} and `?version=` name. */
+bool api_snapshot(fdcd_request *request, fdcd_snapshot *snapshot);
+
+/* The same with its disk, which the caller frees. NULL on failure. */
+fdc_disk *api_load_disk(fdcd_request *request, fdcd_image *image);
+
+/* Checks a user's name for an image: UTF-8 that fits. */
+bool api_check_name(fdcd_request *request, const char *name);
+
+/* NULL if memory is short. */
+json_t *api_image_json(const fdcd_image *image);
+
+/* Answers with the image, its ETag, and for 201 its Location. Takes over `extra`, an object of
+ * more members, or NULL. */
+bool api_respond_image(fdcd_request *request, unsigned status, const fdcd_image *image,
+                       json_t *extra);
+
+/* Reads If-Match. */
+bool api_precondition(fdcd_request *request, fdcd_precondition *precondition);
+
+/* Starts an operation that reports into the request's problem, honours its If-Match, and is
+ * cancelled when its client goes. `type` may be NULL. NULL on failure. */
+fdcd_operation *api_operation(fdcd_request *request, const char *kind, const char *type);
+
+/* Runs a job and answers: 201, 202 under `Prefer: respond-async`, or a problem with `job` in it.
+ * Honours If-Match and Idempotency-Key. Calls the spec's `release` whatever happens. */
+bool api_run_job(fdcd_request *request, const fdcd_job_spec *spec);
+
+/* Reads `?limit=`, `?after=` and `?order=`. A limit over `max_limit` is cut to it. */
+bool api_page(fdcd_request *request, unsigned default_limit, unsigned max_limit, fdcd_page *page);
+
+/* Answers {items, next}, and takes over `items`. `next` is the cursor, or 0 on the last page. */
+bool api_respond_list(fdcd_request *request, json_t *items, int64_t next);
+
+/* Appends `item` and takes it over. Where memory is short, `*items` becomes NULL, which fails the
+ * answer that it goes into. */
+void api_append(json_t **items, json_t *item);
+
+/* {status, title, code, detail}, or JSON null for PROBLEM_NONE. */
+json_t *api_problem_json(const fdcd_problem *problem);
+
+#endif

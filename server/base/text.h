@@ -1,0 +1,42 @@
+/* Users' bytes as text: UTF-8, hex and numbers. */
+#ifndef FDCD_BASE_TEXT_H
+#define FDCD_BASE_TEXT_H
+
+#include <jansson.h>
+
+#include "core/base/buffer.h"
+
+/* A JSON string of any bytes: those that are no UTF-8 become U+FFFD. NULL if memory is short. */
+json_t *text_json(const char *text);
+
+/* A JSON string of lower-case hex. NULL if memory is short. */
+json_t *text_json_hex(const uint8_t *bytes, size_t size);
+
+/* Milliseconds since 1970 as an RFC 3339 JSON string. NULL if memory is short. */
+json_t *text_json_time(int64_t unix_ms);
+
+/* The id as a JSON number, or JSON null for 0. */
+json_t *text_json_id(int64_t id);
+
+enum {
+    TEXT_TIME_SIZE = sizeof "2000-01-01T00:00:00.000Z"
+};
+
+void text_time(int64_t unix_ms, char text[TEXT_TIME_SIZE]);
+
+bool text_is_utf8(const char *text);
+
+/* The value of a hex digit, or -1. */
+int text_hex_digit(int character);
+
+/* Reads a whole string as a number that is not negative: decimal, or hex after 0x, # or $. */
+bool text_number(const char *text, int64_t *number);
+
+/* The place, from 0, of `word` in a list of words with one space between them, or -1. */
+int text_word_index(const char *words, const char *word);
+
+/* Makes UTF-8 without a byte-order mark of UTF-8 or UTF-16 text, in place.
+ * False if memory is short. */
+bool text_to_utf8(fdc_buffer *text);
+
+#endif
