@@ -1,0 +1,109 @@
+/* What each format's reader and writer is given, and the helpers that they share. */
+#ifndef FDC_FORMATS_FORMAT_PRIVATE_H
+#define FDC_FORMATS_FORMAT_PRIVATE_H
+
+#include "../base/bytes.h"
+#include "../media/layout.h"
+#include "../media/scan.h"
+#include "formats.h"
+
+extern const fdc_format fdc_format_trd, fdc_format_scl, fdc_format_hobeta, fdc_format_fdi,
+    fdc_format_udi, fdc_format_td0, fdc_format_dsk, fdc_format_edsk, fdc_format_mgt, fdc_format_img,
+    fdc_format_hfe, fdc_format_hfe3, fdc_format_mfm, fdc_format_scp;
+
+/* What `sniff` answers. The best wins, and a fitting extension adds FDC_SNIFF_EXTENSION. */
+enum {
+    FDC_SNIFF_NO = 0,
+    FDC_SNIFF_IF_NAMED = 1, /* counts only with the extension */
+    FDC_SNIFF_ODD_SIZE = 2,
+    FDC_SNIFF_USUAL_SIZE = 3,
+    FDC_SNIFF_EXTENSION = 4,
+    FDC_SNIFF_LIKELY = 5, /* some structure inside */
+    FDC_SNIFF_SIGNATURE = 10,
+    FDC_SNIFF_PROVEN = 11, /* so much structure that a signature must be chance */
+};
+
+/* FDC_SNIFF_SIGNATURE if the bytes start with `signature`. */
+int fdc_sniff_signature(const uint8_t *bytes, size_t size, const char *signature);
+
+/* An import under way. A reader checks its own signature no more. */
+struct fdc_source {
+    const uint8_t *bytes;
+    size_t size;
+    const fdc_format *format;
+    fdc_disk *disk; /* set by fdc_source_shape */
+    fdc_notes *warnings;
+    fdc_error *error;
+};
+
+/* Fails the import with FDC_BAD_IMAGE, and is false. */
+#define FDC_SOURCE_FAIL(source, ...) FDC_FAIL((source)->error, FDC_BAD_IMAGE, __VA_ARGS__)
+
+/* The `size` bytes at `offset`. NULL, with an error that names `what`, if the file ends first. */
+const uint8_t *fdc_source_at(fdc_source *source, uint64_t offset, uint64_t size, const char *what);
+
+/* The same for a part of a track. */
+const uint8_t *fdc_source_track_at(fdc_source *source, uint64_t offset, uint64_t size,
+                                   unsigned cylinder, unsigned side);
+
+/* Makes the unformatted disk, if the shape is within the limits. */
+bool fdc_source_shape(fdc_source *source, unsigned cylinders, unsigned sides);
+
+/* Lays sectors out as a track of the disk. No sectors leave it unformatted. */
+bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side,
+                            const fdc_layout *layout, const fdc_layout_sector *sectors,
+                            unsigned count);
+
+/* The likeliest gaps for sectors that come without any: TR-DOS's or IBM's. */
+fdc_layout fdc_usual_layout(const fdc_layout_sector *sectors, unsigned count);
+
+/* An export under way. A writer need not check `file` for failed allocations. */
+struct fdc_sink {
+    const fdc_disk *disk;
+    unsigned cylinders, sides; /* what to write */
+    fdc_buffer *file;
+    fdc_notes *losses;
+    fdc_error *error;
+    fdc_scan scan; /* of the track last given to fdc_sink_scan */
+    unsigned cylinder, side;
+};
+
+/* What a format can say about a sector. */
+enum {
+    FDC_KEEPS_ID_CRC = 1,
+    FDC_KEEPS_DATA_CRC = 2,
+    FDC_KEEPS_NO_DATA = 4,
+    FDC_KEEPS_DELETED = 8,
+    FDC_KEEPS_WEAK = 16,
+    FDC_KEEPS_FM = 32,
+    FDC_KEEPS_ALL = 63,
+};
+
+/* Scans a track into `sink->scan`, and notes as lost whatever its sectors have beyond `keeps`. */
+const fdc_track *fdc_sink_scan(fdc_sink *sink, unsigned cylinder, unsigned side, unsigned keeps);
+
+/* The part of fdc_sink_scan that concerns one sector. */
+void fdc_sink_check(fdc_sink *sink, const fdc_sector *sector, unsigned keeps);
+
+/* Notes a loss at a sector of the scanned track. */
+void fdc_sink_lose(fdc_sink *sink, unsigned r, const char *format, ...) FDC_PRINTF(3, 4);
+
+/* How many data bytes of the scan's sector `index` are worth storing: all, unless a bad sector
+ * runs round the track into itself, or, with `overlap` false, into the next ID. */
+uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap);
+
+/* Adds the first `size` bytes of a sector of the scanned track to the file. */
+void fdc_sink_add_data(fdc_sink *sink, const fdc_sector *sector, uint32_t size);
+
+/* Overwrites a number that was added to the file earlier. */
+void fdc_sink_patch16(fdc_sink *sink, size_t offset, uint32_t value);
+void fdc_sink_patch32(fdc_sink *sink, size_t offset, uint32_t value);
+
+static inline uint32_t fdc_byte_sum(const uint8_t *bytes, size_t size) {
+    uint32_t sum = 0;
+    for (size_t i = 0; i < size; i++)
+        sum += bytes[i];
+    return sum;
+}
+
+#endif

@@ -1,0 +1,164 @@
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "format_private.h"
+
+/* Where two sniff alike, the earlier wins. */
+static const fdc_format *const formats[] = {
+    &fdc_format_trd,
+};
+
+const fdc_format *fdc_format_at(unsigned index) {
+    return index < FDC_COUNT(formats) ? formats[index] : NULL;
+}
+
+/* `pattern` is in lower case, and '?' in it stands for any character. */
+static bool matches(const char *text, const char *pattern) {
+    for (; *text && *pattern; text++, pattern++)
+        if (*pattern != '?' && tolower((unsigned char)*text) != *pattern)
+            return false;
+    return !*text && !*pattern;
+}
+
+const fdc_format *fdc_format_named(const char *name) {
+    for (unsigned i = 0; i < FDC_COUNT(formats); i++)
+        if (matches(name, formats[i]->name))
+            return formats[i];
+    return NULL;
+}
+
+static bool has_extension(const char *name, const fdc_format *format) {
+    const char *dot = name ? strrchr(name, '.') : NULL;
+    for (const char *const *extension = format->extensions; dot && *extension; extension++)
+        if (matches(dot + 1, *extension))
+            return true;
+    return false;
+}
+
+int fdc_sniff_signature(const uint8_t *bytes, size_t size, const char *signature) {
+    size_t length = strlen(signature);
+    return size >= length && memcmp(bytes, signature, length) == 0 ? FDC_SNIFF_SIGNATURE
+                                                                   : FDC_SNIFF_NO;
+}
+
+static int score(const fdc_format *format, const uint8_t *bytes, size_t size,
+                 const fdc_import_hints *hints) {
+    int sniffed = format->sniff(bytes, size);
+    if (format == hints->format && sniffed > FDC_SNIFF_USUAL_SIZE)
+        return 2 * FDC_SNIFF_PROVEN;
+    if (format == hints->format)
+        return FDC_SNIFF_SIGNATURE - 1;
+    /* Without a signature, nothing overrules the format that the user named. */
+    if (hints->format && sniffed != FDC_SNIFF_SIGNATURE)
+        return FDC_SNIFF_NO;
+    if (sniffed && has_extension(hints->name, format))
+        return sniffed + FDC_SNIFF_EXTENSION;
+    return sniffed > FDC_SNIFF_IF_NAMED ? sniffed : FDC_SNIFF_NO;
+}
+
+const fdc_format *fdc_identify(const uint8_t *bytes, size_t size, const fdc_import_hints *hints) {
+    const fdc_format *best = NULL;
+    int best_score = FDC_SNIFF_NO;
+    for (unsigned i = 0; size && i < FDC_COUNT(formats); i++) {
+        int points = score(formats[i], bytes, size, hints ? hints : &(fdc_import_hints){0});
+        if (points > best_score) {
+            best = formats[i];
+            best_score = points;
+        }
+    }
+    return best;
+}
+
+static void warn_of_wrong_hints(fdc_source *source, const fdc_import_hints *hints) {
+    const fdc_format *found = source->format, *said = hints->format;
+    for (unsigned i = 0; !said && i < FDC_COUNT(formats); i++)
+        if (has_extension(hints->name, formats[i]) && !has_extension(hints->name, found))
+            said = formats[i];
+    if (said && said != found)
+        fdc_notes_add(source->warnings, "the %s says %s, but the content is %s",
+                      hints->format ? "format" : "name's extension", said->name, found->name);
+}
+
+static bool read_source(fdc_source *source, const fdc_import_hints *hints) {
+    if (!source->size)
+        return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT, "the file is empty");
+    const fdc_format *format = fdc_identify(source->bytes, source->size, hints);
+    if (!format)
+        return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT,
+                        "these %zu bytes are no disk image in a known format: there is no "
+                        "signature at offset 0, and the size fits no raw image; for a damaged raw "
+                        "image, name its format",
+                        source->size);
+    source->format = format;
+    warn_of_wrong_hints(source, hints);
+    if (format->read(source))
+        return !source->warnings->text.failed || FDC_FAIL_MEMORY(source->error);
+    fdc_error cause = *source->error;
+    return FDC_FAIL(source->error, cause.code, "%s: %s", format->title, cause.detail);
+}
+
+fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *hints,
+                     const fdc_format **format, fdc_notes *warnings, fdc_error *error) {
+    fdc_notes unwanted = {0};
+    fdc_source source = {
+        .bytes = bytes, .size = size, .warnings = warnings ? warnings : &unwanted, .error = error};
+    if (!read_source(&source, hints ? hints : &(fdc_import_hints){0})) {
+        fdc_disk_free(source.disk);
+        source.disk = NULL;
+    }
+    if (format)
+        *format = source.format;
+    fdc_notes_free(&unwanted);
+    return source.disk;
+}
+
+/* Names as many losses as a detail has room for. */
+static bool refuse_losses(const fdc_format *format, const fdc_notes *losses, fdc_error *error) {
+    char list[sizeof error->detail - 120] = "";
+    size_t length = 0;
+    unsigned unnamed = losses->count + losses->omitted;
+    for (const char *loss = fdc_notes_next(losses, NULL);
+         loss && length + strlen(loss) + 3 <= sizeof list; loss = fdc_notes_next(losses, loss)) {
+        length += (size_t)snprintf(list + length, sizeof list - length, "%s; ", loss);
+        unnamed--;
+    }
+    char more[32] = "";
+    if (unnamed)
+        snprintf(more, sizeof more, "and %u more; ", unnamed);
+    return FDC_FAIL(error, FDC_LOSSY, "%s cannot hold this disk: %s%slossy=true exports it anyway",
+                    format->name, list, more);
+}
+
+static bool write_sink(fdc_sink *sink, const fdc_format *format,
+                       const fdc_export_options *options) {
+    if (!format->write)
+        return FDC_FAIL(sink->error, FDC_BAD_INPUT, "format %s can be imported but not exported",
+                        format->name);
+    if (options->cylinders > FDC_MAX_CYLINDERS || options->sides > FDC_MAX_SIDES)
+        return FDC_FAIL(sink->error, FDC_BAD_INPUT, "a disk has at most %d cylinders and %d sides",
+                        FDC_MAX_CYLINDERS, FDC_MAX_SIDES);
+    sink->cylinders = options->cylinders ? options->cylinders : sink->disk->cylinders;
+    sink->sides = options->sides ? options->sides : sink->disk->sides;
+    if (!format->write(sink))
+        return false;
+    if (sink->file->failed || sink->losses->text.failed)
+        return FDC_FAIL_MEMORY(sink->error);
+    return options->lossy || !sink->losses->count ||
+           refuse_losses(format, sink->losses, sink->error);
+}
+
+bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
+                fdc_buffer *file, fdc_notes *losses, fdc_error *error) {
+    fdc_notes unwanted = {0};
+    fdc_sink *sink = malloc(sizeof *sink);
+    if (!sink)
+        return FDC_FAIL_MEMORY(error);
+    *sink = (fdc_sink){
+        .disk = disk, .file = file, .losses = losses ? losses : &unwanted, .error = error};
+    bool done = write_sink(sink, format, options ? options : &(fdc_export_options){0});
+    free(sink);
+    fdc_notes_free(&unwanted);
+    return done;
+}

@@ -1,0 +1,54 @@
+/* Disk image files, in and out. One table lists the formats; each lives in a file of its own. */
+#ifndef FDC_FORMATS_FORMATS_H
+#define FDC_FORMATS_FORMATS_H
+
+#include "../media/disk.h"
+#include "notes.h"
+
+typedef struct fdc_source fdc_source;
+typedef struct fdc_sink fdc_sink;
+
+typedef struct {
+    const char *name;
+    const char *title;
+    const char *extensions[4]; /* lower case, the usual one first, ended by NULL */
+    /* For fdc_import and fdc_export to call. `read` or `write` is NULL where it cannot. */
+    int (*sniff)(const uint8_t *bytes, size_t size);
+    bool (*read)(fdc_source *source);
+    bool (*write)(fdc_sink *sink);
+} fdc_format;
+
+/* The formats in turn; NULL past the last. */
+const fdc_format *fdc_format_at(unsigned index);
+
+/* By its name in any letter case. NULL if there is none. */
+const fdc_format *fdc_format_named(const char *name);
+
+/* Both may be NULL. */
+typedef struct {
+    const char *name;         /* the file's name, whose extension settles what is ambiguous */
+    const fdc_format *format; /* the same, but stronger: only a signature overrules it */
+} fdc_import_hints;
+
+/* The format that the bytes are in, or NULL. `hints` may be NULL. */
+const fdc_format *fdc_identify(const uint8_t *bytes, size_t size, const fdc_import_hints *hints);
+
+/* The disk in an image file, or NULL with FDC_UNKNOWN_FORMAT, FDC_BAD_IMAGE, FDC_LIMIT or
+ * FDC_NO_MEMORY. Sets `*format`, and adds what was guessed or repaired to `warnings`, which the
+ * caller frees either way. `hints`, `format` and `warnings` may be NULL. */
+fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *hints,
+                     const fdc_format **format, fdc_notes *warnings, fdc_error *error);
+
+typedef struct {
+    unsigned cylinders, sides; /* 0: the disk's own. What is cut off this way is no loss. */
+    bool lossy;                /* write the file even if it loses something */
+} fdc_export_options;
+
+/* Fills the empty buffer `file`, and adds the sectors, data and error marks that the format cannot
+ * hold to `losses`; the caller frees both either way. Fails with FDC_LOSSY if there are any and
+ * the options do not allow it, FDC_BAD_INPUT, FDC_LIMIT or FDC_NO_MEMORY.
+ * `options` and `losses` may be NULL. */
+bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
+                fdc_buffer *file, fdc_notes *losses, fdc_error *error);
+
+#endif

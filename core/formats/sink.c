@@ -1,0 +1,71 @@
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "format_private.h"
+
+void fdc_sink_lose(fdc_sink *sink, unsigned r, const char *format, ...) {
+    char what[160];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(what, sizeof what, format, arguments);
+    va_end(arguments);
+    fdc_notes_add(sink->losses, "cylinder %u side %u sector %u %s", sink->cylinder, sink->side, r,
+                  what);
+}
+
+void fdc_sink_check(fdc_sink *sink, const fdc_sector *sector, unsigned keeps) {
+    const struct {
+        unsigned feature;
+        bool present;
+        const char *what;
+    } features[] = {
+        {FDC_KEEPS_ID_CRC, !sector->id_crc_ok, "has an ID CRC error"},
+        {FDC_KEEPS_NO_DATA, !sector->has_data, "has no data field"},
+        {FDC_KEEPS_DATA_CRC, sector->has_data && !sector->data_crc_ok, "has a data CRC error"},
+        {FDC_KEEPS_DELETED, sector->deleted, "has a deleted data mark"},
+        {FDC_KEEPS_WEAK, sector->weak, "has weak bits"},
+        {FDC_KEEPS_FM, sector->encoding == FDC_FM, "is in FM"},
+    };
+    for (unsigned i = 0; i < FDC_COUNT(features); i++)
+        if (features[i].present && !(keeps & features[i].feature))
+            fdc_sink_lose(sink, sector->r, "%s", features[i].what);
+}
+
+const fdc_track *fdc_sink_scan(fdc_sink *sink, unsigned cylinder, unsigned side, unsigned keeps) {
+    const fdc_track *track = fdc_disk_track(sink->disk, cylinder, side);
+    sink->cylinder = cylinder;
+    sink->side = side;
+    fdc_scan_track(track, &sink->scan);
+    for (unsigned i = 0; keeps != FDC_KEEPS_ALL && i < sink->scan.count; i++)
+        fdc_sink_check(sink, &sink->scan.sectors[i], keeps);
+    return track;
+}
+
+uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap) {
+    const fdc_sector *sector = &sink->scan.sectors[index];
+    if (!sector->has_data || sector->data_crc_ok)
+        return sector->has_data ? sector->size : 0;
+    uint32_t length = fdc_disk_track(sink->disk, sink->cylinder, sink->side)->length;
+    unsigned next = overlap ? index : (index + 1) % sink->scan.count;
+    uint32_t end = sink->scan.sectors[next].id_cell + (next <= index ? length : 0);
+    uint32_t start = fdc_sector_payload_cell(sector);
+    uint32_t room = end > start ? (end - start) / fdc_byte_cells(sector->encoding) : 0;
+    return FDC_MIN(sector->size, FDC_MAX(room, 1U));
+}
+
+void fdc_sink_add_data(fdc_sink *sink, const fdc_sector *sector, uint32_t size) {
+    uint8_t *bytes = fdc_buffer_extend(sink->file, size);
+    if (bytes)
+        fdc_sector_read(fdc_disk_track(sink->disk, sink->cylinder, sink->side), sector, bytes,
+                        size);
+}
+
+void fdc_sink_patch16(fdc_sink *sink, size_t offset, uint32_t value) {
+    if (!sink->file->failed)
+        fdc_put_le16(sink->file->data + offset, value);
+}
+
+void fdc_sink_patch32(fdc_sink *sink, size_t offset, uint32_t value) {
+    if (!sink->file->failed)
+        fdc_put_le32(sink->file->data + offset, value);
+}

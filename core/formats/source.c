@@ -1,0 +1,58 @@
+#include <stdio.h>
+
+#include "format_private.h"
+#include "grid_private.h"
+
+const uint8_t *fdc_source_at(fdc_source *source, uint64_t offset, uint64_t size, const char *what) {
+    if (offset <= source->size && size <= source->size - offset)
+        return source->bytes + offset;
+    fdc_error_set(source->error, FDC_BAD_IMAGE,
+                  "%s needs %llu bytes at offset %llu, but the file ends at %zu", what,
+                  (unsigned long long)size, (unsigned long long)offset, source->size);
+    return NULL;
+}
+
+const uint8_t *fdc_source_track_at(fdc_source *source, uint64_t offset, uint64_t size,
+                                   unsigned cylinder, unsigned side) {
+    char what[48] = "";
+    if (offset + size > source->size)
+        snprintf(what, sizeof what, "cylinder %u side %u", cylinder, side);
+    return fdc_source_at(source, offset, size, what);
+}
+
+bool fdc_source_shape(fdc_source *source, unsigned cylinders, unsigned sides) {
+    if (cylinders > FDC_MAX_CYLINDERS)
+        return FDC_FAIL(source->error, FDC_LIMIT, "it has %u cylinders, and the limit is %d",
+                        cylinders, FDC_MAX_CYLINDERS);
+    if (!cylinders || !sides || sides > FDC_MAX_SIDES)
+        return FDC_SOURCE_FAIL(source, "the header says %u cylinders and %u sides", cylinders,
+                               sides);
+    source->disk = fdc_disk_new(cylinders, sides);
+    return source->disk || FDC_FAIL_MEMORY(source->error);
+}
+
+bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side,
+                            const fdc_layout *layout, const fdc_layout_sector *sectors,
+                            unsigned count) {
+    fdc_track *track = NULL;
+    fdc_error cause;
+    bool cut = false;
+    if (count && !(track = fdc_layout_track(layout, sectors, count, &cut, &cause)))
+        return FDC_FAIL(source->error, cause.code == FDC_NO_MEMORY ? cause.code : FDC_BAD_IMAGE,
+                        "cylinder %u side %u: %s", cylinder, side, cause.detail);
+    if (cut)
+        fdc_notes_add(source->warnings,
+                      "cylinder %u side %u holds more than a track can: its longest sectors with "
+                      "CRC errors now run into what follows them",
+                      cylinder, side);
+    fdc_disk_put(source->disk, cylinder, side, track);
+    return true;
+}
+
+fdc_layout fdc_usual_layout(const fdc_layout_sector *sectors, unsigned count) {
+    if (count && sectors[0].encoding == FDC_FM)
+        return fdc_layout_ibm(FDC_FM, 27);
+    if (count == fdc_grid_trdos.sectors && sectors[0].n == fdc_grid_trdos.n)
+        return fdc_grid_trdos.layout;
+    return fdc_layout_ibm(FDC_MFM, 84);
+}
