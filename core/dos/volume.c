@@ -1,0 +1,82 @@
+#include "volume.h"
+
+#include <string.h>
+
+void fdc_volume_open(fdc_volume *volume, const fdc_disk *disk, fdc_driver *driver) {
+    volume->disk = disk;
+    volume->driver = driver;
+    volume->scanned = NULL;
+    volume->scan.count = 0;
+}
+
+static void scan(fdc_volume *volume, unsigned cylinder, unsigned side) {
+    const fdc_track *track = fdc_disk_track(volume->disk, cylinder, side);
+    if (track != volume->scanned)
+        fdc_scan_track(track, &volume->scan);
+    volume->scanned = track;
+}
+
+static bool view_sector(fdc_volume *volume, fdc_place place, uint8_t *bytes, fdc_reading *reading,
+                        fdc_error *error) {
+    scan(volume, place.cylinder, place.side);
+    for (unsigned i = 0; i < volume->scan.count; i++) {
+        const fdc_sector *sector = &volume->scan.sectors[i];
+        if (sector->r == place.sector && sector->id_crc_ok && sector->has_data) {
+            *reading = (fdc_reading){.size = sector->size, .crc_error = !sector->data_crc_ok};
+            fdc_sector_read(volume->scanned, sector, bytes, sector->size);
+            return true;
+        }
+    }
+    return FDC_FAIL(error, FDC_SECTOR_NOT_FOUND, FDC_PLACE_TEXT " is not found",
+                    FDC_PLACE_OF(place));
+}
+
+bool fdc_volume_read(fdc_volume *volume, fdc_place place, uint8_t *bytes, size_t size,
+                     fdc_error *error) {
+    uint8_t sector[FDC_MAX_SECTOR_SIZE];
+    fdc_reading reading;
+    if (!(volume->driver ? fdc_driver_read(volume->driver, place, sector, &reading, error)
+                         : view_sector(volume, place, sector, &reading, error)))
+        return false;
+    if (reading.crc_error)
+        return FDC_FAIL(error, FDC_CRC_ERROR, FDC_PLACE_TEXT " has a data CRC error",
+                        FDC_PLACE_OF(place));
+    if (reading.size < size)
+        return FDC_FAIL(error, FDC_SECTOR_NOT_FOUND, FDC_PLACE_TEXT " has %u bytes and not %zu",
+                        FDC_PLACE_OF(place), reading.size, size);
+    memcpy(bytes, sector, size);
+    return true;
+}
+
+bool fdc_volume_write(fdc_volume *volume, fdc_place place, const uint8_t *bytes, size_t size,
+                      fdc_error *error) {
+    fdc_reading outcome;
+    return fdc_driver_write(volume->driver, place, bytes, size, false, &outcome, error);
+}
+
+static void keep_lowest(fdc_id_field *lowest, bool *found, fdc_id_field id) {
+    if (id.crc_error || (*found && lowest->r <= id.r))
+        return;
+    *lowest = id;
+    *found = true;
+}
+
+bool fdc_volume_first_id(fdc_volume *volume, fdc_id_field *id, fdc_error *error) {
+    bool found = false;
+    if (volume->driver) {
+        fdc_plan plan;
+        if (!fdc_driver_seek(volume->driver, 0, 0, error) ||
+            !fdc_driver_read_ids(volume->driver, &plan, error))
+            return false;
+        for (unsigned i = 0; i < plan.count; i++)
+            keep_lowest(id, &found, plan.sectors[i].id);
+    } else {
+        scan(volume, 0, 0);
+        for (unsigned i = 0; i < volume->scan.count; i++) {
+            const fdc_sector *at = &volume->scan.sectors[i];
+            keep_lowest(id, &found,
+                        (fdc_id_field){.r = at->r, .n = at->n, .crc_error = !at->id_crc_ok});
+        }
+    }
+    return found || FDC_FAIL(error, FDC_SECTOR_NOT_FOUND, "cylinder 0 side 0 is unformatted");
+}
