@@ -7,6 +7,11 @@
 #include "server/pool/job.h"
 #include "server/pool/lease.h"
 
+enum {
+    API_DEFAULT_PAGE = 100,
+    API_LARGEST_PAGE = 1000
+};
+
 struct fdcd_app {
     fdcd_store *store;
     fdcd_pool *pool;
@@ -15,7 +20,7 @@ struct fdcd_app {
 
 extern const fdcd_route image_routes[], transfer_routes[], track_routes[], history_routes[],
     file_routes[], job_routes[], job_state_routes[], drive_routes[], operation_routes[],
-    journal_routes[], admin_routes[], service_routes[];
+    journal_routes[], admin_routes[], page_routes[];
 
 /* All of those tables, then NULL. */
 extern const fdcd_route *const api_routes[];
@@ -40,6 +45,9 @@ bool api_respond_image(fdcd_request *request, unsigned status, const fdcd_image 
 /* Reads If-Match. */
 bool api_precondition(fdcd_request *request, fdcd_precondition *precondition);
 
+/* A progress callback that cancels when the client of `request` has gone. */
+bool api_client_stays(void *request, unsigned done, unsigned total);
+
 /* Starts an operation that reports into the request's problem, honours its If-Match, and is
  * cancelled when its client goes. `type` may be NULL. NULL on failure. */
 fdcd_operation *api_operation(fdcd_request *request, const char *kind, const char *type);
@@ -54,9 +62,19 @@ bool api_page(fdcd_request *request, unsigned default_limit, unsigned max_limit,
 /* Answers {items, next}, and takes over `items`. `next` is the cursor, or 0 on the last page. */
 bool api_respond_list(fdcd_request *request, json_t *items, int64_t next);
 
+/* The same after one of the store's lists, which returned `listed`. */
+bool api_respond_page(fdcd_request *request, bool listed, json_t *items, const fdcd_page *page);
+
 /* Appends `item` and takes it over. Where memory is short, `*items` becomes NULL, which fails the
  * answer that it goes into. */
 void api_append(json_t **items, json_t *item);
+
+/* Adds the members of `more` to `object`, and takes over both. NULL if either is, or memory is
+ * short. */
+json_t *api_merge(json_t *object, json_t *more);
+
+/* A string, or JSON null for an empty one. */
+json_t *api_word_json(const char *word);
 
 /* {status, title, code, detail}, or JSON null for PROBLEM_NONE. */
 json_t *api_problem_json(const fdcd_problem *problem);

@@ -2,6 +2,8 @@
 #ifndef FDCD_BASE_PROBLEM_H
 #define FDCD_BASE_PROBLEM_H
 
+#include <jansson.h>
+
 #include "core/base/error.h"
 
 /* The table in problem.c gives each its HTTP status and its stable `code`. */
@@ -77,5 +79,11 @@ const char *problem_title(fdcd_problem_kind kind);
 
 /* The kind with that `code`, as it was stored; PROBLEM_STORAGE if there is none. */
 fdcd_problem_kind problem_named(const char *code);
+
+/* {status, title, code, detail}. NULL if memory is short. */
+json_t *problem_json(const fdcd_problem *problem);
+
+/* Whether the same request may succeed later. */
+bool problem_is_transient(fdcd_problem_kind kind);
 
 #endif

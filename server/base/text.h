@@ -18,8 +18,13 @@ json_t *text_json_time(int64_t unix_ms);
 /* The id as a JSON number, or JSON null for 0. */
 json_t *text_json_id(int64_t id);
 
+/* Appends an object or an array as text. NULL marks the buffer as failed. */
+void text_append_json(fdc_buffer *text, const json_t *json);
+
 enum {
-    TEXT_TIME_SIZE = sizeof "2000-01-01T00:00:00.000Z"
+    TEXT_TIME_SIZE = sizeof "2000-01-01T00:00:00.000Z",
+    TEXT_LIST_SIZE = 400,
+    TEXT_RANGE_SIZE = 64,
 };
 
 void text_time(int64_t unix_ms, char text[TEXT_TIME_SIZE]);
@@ -32,8 +37,20 @@ int text_hex_digit(int character);
 /* Reads a whole string as a number that is not negative: decimal, or hex after 0x, # or $. */
 bool text_number(const char *text, int64_t *number);
 
+/* Reads true, yes, on, 1 and their opposites. */
+bool text_bool(const char *text, bool *value);
+
+/* "from 1 to 2", or "from 1 up" where `max` is INT64_MAX, for a message. Returns `range`. */
+const char *text_range(int64_t min, int64_t max, char range[TEXT_RANGE_SIZE]);
+
 /* The place, from 0, of `word` in a list of words with one space between them, or -1. */
 int text_word_index(const char *words, const char *word);
+
+/* The same, whatever the letter case. */
+int text_choice_index(const char *words, const char *word);
+
+/* Such a list with commas, for a message. Returns `list`. */
+const char *text_word_list(const char *words, char list[TEXT_LIST_SIZE]);
 
 /* Makes UTF-8 without a byte-order mark of UTF-8 or UTF-16 text, in place.
  * False if memory is short. */

@@ -26,8 +26,9 @@ typedef struct fdcd_app fdcd_app; /* see api/api.h */
 
 typedef struct {
     fdcd_app *app;
-    json_t *json;    /* BODY_JSON: an object; an empty body is {} */
-    fdc_buffer body; /* BODY_BYTES: unpacked if it came gzipped */
+    json_t *json;     /* BODY_JSON: an object; an empty body is {} */
+    fdc_buffer body;  /* BODY_BYTES: unpacked if it came gzipped */
+    size_t body_size; /* BODY_JSON and BODY_BYTES: unpacked */
     fdcd_problem problem;
 } fdcd_request;
 
@@ -59,8 +60,8 @@ bool request_path_id(fdcd_request *request, const char *name, int64_t *id);
 /* NULL if absent. */
 const char *request_header(const fdcd_request *request, const char *name);
 
-/* Whether the client has closed its connection. Costs a system call. */
-bool request_client_gone(const fdcd_request *request);
+/* Whether the client has closed its connection. It looks only every few milliseconds. */
+bool request_client_gone(fdcd_request *request);
 
 /* BODY_STREAM: the next piece of the unpacked body, valid until the next call; `*size` is 0 at its
  * end. The whole upload has arrived before the handler starts, so this never waits for a client. */
@@ -84,9 +85,6 @@ bool respond_buffer(fdcd_request *request, unsigned status, const char *type, fd
 
 /* 200, with bytes that outlive the request. */
 bool respond_static(fdcd_request *request, const char *type, const void *bytes, size_t size);
-
-/* 200, with the first `size` bytes of an open file, which it closes. */
-bool respond_file(fdcd_request *request, const char *type, int file, uint64_t size);
 
 bool respond_empty(fdcd_request *request, unsigned status);
 

@@ -22,6 +22,7 @@ typedef struct fdcd_jobs fdcd_jobs;
 
 typedef struct {
     bool background;
+    size_t size; /* about how much memory the spec's context holds */
     fdcd_precondition precondition;
     const char *key;                 /* an Idempotency-Key, or NULL */
     const char *request;             /* with a key: the request, in a canonical form */
@@ -40,8 +41,8 @@ void jobs_stop(fdcd_jobs *jobs);
 bool jobs_submit(fdcd_jobs *jobs, const fdcd_job_spec *spec, const fdcd_job_options *options,
                  fdcd_job *job, fdcd_problem *problem);
 
-/* How far a stored job has come, from 0 to 1. Sets `*state` if it is running. */
-double jobs_progress(fdcd_jobs *jobs, int64_t id, fdcd_job_state *state);
+/* Brings a stored job's state up to date, and tells how far it has come, from 0 to 1. */
+double jobs_progress(fdcd_jobs *jobs, fdcd_job *job);
 
 /* How many are queued or running in the background. */
 unsigned jobs_pending(fdcd_jobs *jobs);

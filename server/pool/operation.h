@@ -43,8 +43,9 @@ typedef struct fdcd_operation {
     fdcd_pool *pool;
     fdcd_operand operands[FDC_MAX_UNITS];
     unsigned operand_count;
+    fdcd_operand *subject; /* the one that `image` describes */
     struct fdcd_lease *lease;
-    bool borrowed;
+    bool borrowed, committed;
     fdc_board board; /* the borrowed one, or the lease's as it was at the start */
     fdc_host host;
     fdc_journal journal;
@@ -62,6 +63,9 @@ fdcd_operation *operation_new(fdcd_pool *pool, const char *kind, const char *typ
  */
 fdc_disk *operation_write(fdcd_operation *operation, int64_t image);
 fdc_disk *operation_read(fdcd_operation *operation, int64_t image, int64_t version);
+
+/* Makes an old version the image's next one. Works even if the newest is damaged. */
+bool operation_revert(fdcd_operation *operation, int64_t image, int64_t version);
 
 /* Takes over `disk`, even on failure, as a new image; it may still be changed until the finish.
  * NULL for `disk` is a want of memory. `name` and `source_format` may be NULL. Returns `disk`. */

@@ -87,6 +87,9 @@ void store_rest(fdcd_store *store);
 bool store_snapshot(fdcd_store *store, int64_t image, int64_t version, fdcd_snapshot *snapshot,
                     fdcd_problem *problem);
 
+/* The newest version's description alone, which is there even if its track list is damaged. */
+bool store_image(fdcd_store *store, int64_t id, fdcd_image *image, fdcd_problem *problem);
+
 /* The caller releases `*track`, which is NULL where the disk is unformatted. */
 bool store_load_track(fdcd_store *store, const fdcd_snapshot *snapshot, unsigned cylinder,
                       unsigned side, fdc_track **track, fdcd_problem *problem);

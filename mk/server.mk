@@ -1,0 +1,41 @@
+# The daemon. `make run ARGS='--listen 127.0.0.1:8000'` passes flags to it.
+
+SERVER_PACKAGES := libmicrohttpd-dev libjansson-dev libsqlite3-dev libzstd-dev nettle-dev \
+	libzip-dev libdeflate-dev
+SERVER_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DFDCD_VERSION='"$(VERSION)"'
+SERVER_LIBS := -lmicrohttpd -ljansson -lsqlite3 -lzstd -lnettle -lzip -ldeflate -lm -pthread
+SERVER_SOURCES := $(sort $(wildcard server/*.c server/*/*.c server/*/*/*.c))
+SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/embedded.o
+EMBEDDED := $(sort $(wildcard schema/*.sql schema/openapi.json) \
+	$(shell find web -type f -not -name '.*' -not -name '*~' 2>/dev/null))
+
+.PHONY: run server-packages always
+
+all: $(BUILD)/fdcd
+
+run: $(BUILD)/fdcd
+	$(BUILD)/fdcd $(ARGS)
+
+server-packages: core-packages
+	@scripts/need $(SERVER_PACKAGES)
+
+$(BUILD)/server/%.o: server/%.c | server-packages
+	@mkdir -p $(@D)
+	$(COMPILE) $(SERVER_CPPFLAGS) -pthread -MMD -MP -c $< -o $@
+
+# Rewritten only when a file comes or goes.
+$(BUILD)/embedded.list: always
+	@mkdir -p $(@D)
+	@echo $(EMBEDDED) | cmp -s - $@ || echo $(EMBEDDED) >$@
+
+$(BUILD)/embedded.c: $(EMBEDDED) $(BUILD)/embedded.list scripts/embed
+	@scripts/embed $(EMBEDDED) >$@
+
+$(BUILD)/embedded.o: $(BUILD)/embedded.c | server-packages
+	$(COMPILE) -c $< -o $@
+
+$(BUILD)/fdcd: $(SERVER_OBJECTS) $(BUILD)/libfdc.a
+	$(COMPILE) $(LDFLAGS) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
+
+# Until the core has its host, calls into it stay unresolved.
+SERVER_LIBS += $(if $(wildcard core/host/host.c),,-no-pie -Xlinker --unresolved-symbols=ignore-all)

@@ -1,0 +1,137 @@
+#include "api.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/base/bytes.h"
+
+const fdcd_route *const api_routes[] = {track_routes,
+                                        image_routes,
+                                        transfer_routes,
+                                        history_routes,
+                                        file_routes,
+                                        job_routes,
+                                        job_state_routes,
+                                        drive_routes,
+                                        operation_routes,
+                                        journal_routes,
+                                        admin_routes,
+                                        page_routes,
+                                        NULL};
+
+bool api_snapshot(fdcd_request *request, fdcd_snapshot *snapshot) {
+    int64_t id, version = -1;
+    if (!request_path_id(request, "id", &id) ||
+        !query_int(request, "version", 0, INT64_MAX, &version))
+        return false;
+    if (version == 0)
+        return FAIL(&request->problem, PROBLEM_NO_VERSION,
+                    "there is no version 0; versions count from 1");
+    return store_snapshot(request->app->store, id, FDC_MAX(version, 0), snapshot,
+                          &request->problem);
+}
+
+fdc_disk *api_load_disk(fdcd_request *request, fdcd_image *image) {
+    fdcd_snapshot snapshot;
+    if (!api_snapshot(request, &snapshot))
+        return NULL;
+    if (image)
+        *image = snapshot.image;
+    return store_load_disk(request->app->store, &snapshot, &request->problem);
+}
+
+/* Reads 3, "3" or W/"3", and moves past it. */
+static bool read_tag(const char **at, int64_t *version) {
+    const char *digits = *at + (strncmp(*at, "W/", 2) == 0 ? 2 : 0);
+    bool quoted = *digits == '"';
+    digits += quoted;
+    size_t size = strspn(digits, "0123456789");
+    if (!size || size > 18 || (quoted && digits[size] != '"'))
+        return false;
+    *version = strtoll(digits, NULL, 10);
+    *at = digits + size + quoted;
+    return true;
+}
+
+bool api_precondition(fdcd_request *request, fdcd_precondition *precondition) {
+    const char *header = request_header(request, "If-Match");
+    *precondition = (fdcd_precondition){0};
+    if (!header || strcmp(header, "*") == 0)
+        return true;
+    const char *at = header;
+    do {
+        if (precondition->count == FDC_COUNT(precondition->versions) ||
+            !read_tag(&at, &precondition->versions[precondition->count++]))
+            return FAIL(&request->problem, PROBLEM_VERSION_MISMATCH,
+                        "If-Match must name a version as the ETag does, such as \"3\"; not %.80s",
+                        header);
+        at += strspn(at, ", \t");
+    } while (*at);
+    return true;
+}
+
+bool api_client_stays(void *request, unsigned done, unsigned total) {
+    (void)done;
+    (void)total;
+    return !request_client_gone(request);
+}
+
+fdcd_operation *api_operation(fdcd_request *request, const char *kind, const char *type) {
+    fdcd_precondition precondition;
+    if (!api_precondition(request, &precondition))
+        return NULL;
+    fdcd_operation *operation = operation_new(request->app->pool, kind, type, &request->problem);
+    if (operation) {
+        operation->precondition = precondition;
+        operation->progress = api_client_stays;
+        operation->progress_context = request;
+    }
+    return operation;
+}
+
+bool api_page(fdcd_request *request, unsigned default_limit, unsigned max_limit, fdcd_page *page) {
+    int64_t limit = default_limit;
+    unsigned order = 0;
+    *page = (fdcd_page){0};
+    bool ok = query_int(request, "limit", 1, INT64_MAX, &limit) &&
+              query_int(request, "after", 0, INT64_MAX, &page->after) &&
+              query_choice(request, "order", "oldest newest", &order);
+    page->limit = (unsigned)FDC_MIN(limit, (int64_t)max_limit);
+    page->newest_first = order == 1;
+    return ok;
+}
+
+bool api_respond_list(fdcd_request *request, json_t *items, int64_t next) {
+    return respond_json(request, 200,
+                        json_pack("{so so}", "items", items, "next", text_json_id(next)));
+}
+
+bool api_respond_page(fdcd_request *request, bool listed, json_t *items, const fdcd_page *page) {
+    if (listed)
+        return api_respond_list(request, items, page->next);
+    json_decref(items);
+    return false;
+}
+
+void api_append(json_t **items, json_t *item) {
+    if (json_array_append_new(*items, item) != 0) {
+        json_decref(*items);
+        *items = NULL;
+    }
+}
+
+json_t *api_merge(json_t *object, json_t *more) {
+    if (json_object_update_new(object, more) == 0)
+        return object;
+    json_decref(object);
+    return NULL;
+}
+
+json_t *api_word_json(const char *word) {
+    return *word ? text_json(word) : json_null();
+}
+
+json_t *api_problem_json(const fdcd_problem *problem) {
+    return problem->kind ? problem_json(problem) : json_null();
+}

@@ -1,0 +1,170 @@
+/* Viewing media as it is stored: the disk's map, a track's layout, its bytes, cells and sectors. */
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "api.h"
+#include "track_json.h"
+
+/* The track that a request's path names. */
+typedef struct {
+    fdcd_request *request;
+    unsigned cylinder, side;
+    fdc_track *track;
+    fdc_scan scan;
+} place;
+
+static void tag_version(fdcd_request *request, const fdcd_image *image) {
+    respond_header(request, "ETag", "\"%" PRId64 "\"", image->version);
+}
+
+static bool with_track(fdcd_request *request, bool (*answer)(const place *at)) {
+    fdcd_snapshot snapshot;
+    const fdcd_image *image = &snapshot.image;
+    int64_t cylinder, side;
+    if (!api_snapshot(request, &snapshot) || !request_path_id(request, "cylinder", &cylinder) ||
+        !request_path_id(request, "side", &side))
+        return false;
+    if (cylinder >= image->cylinders || side >= image->sides)
+        return FAIL(&request->problem, PROBLEM_NOT_FOUND,
+                    "image %" PRId64 " has no track at cylinder %" PRId64 " side %" PRId64
+                    "; it has cylinders 0 to %u and %s",
+                    image->id, cylinder, side, image->cylinders - 1,
+                    image->sides == 1 ? "only side 0" : "sides 0 and 1");
+    place at; /* not zeroed, for the size of its scan */
+    at.request = request;
+    at.cylinder = (unsigned)cylinder;
+    at.side = (unsigned)side;
+    if (!store_load_track(request->app->store, &snapshot, at.cylinder, at.side, &at.track,
+                          &request->problem))
+        return false;
+    store_scan_track(request->app->store, at.track, &at.scan);
+    tag_version(request, image);
+    bool ok = answer(&at);
+    fdc_track_release(at.track);
+    return ok;
+}
+
+/* The caller frees it. NULL if memory is short. */
+static fdc_track_view *view_of(const place *at) {
+    fdc_track_view *view = malloc(sizeof *view);
+    if (view)
+        fdc_view_track(at->track, &at->scan, view);
+    return view;
+}
+
+static bool answer_layout(const place *at) {
+    fdc_track_view *view = view_of(at);
+    fdc_buffer text = {.failed = !view};
+    track_json_append(&text,
+                      &(fdcd_track_facts){at->cylinder, at->side, at->track, &at->scan, view});
+    fdc_buffer_append(&text, "\n", 1);
+    free(view);
+    return respond_buffer(at->request, 200, TYPE_JSON, &text);
+}
+
+static bool answer_raw(const place *at) {
+    fdc_track_view *view = view_of(at);
+    fdc_buffer bytes = {.failed = !view};
+    if (view)
+        fdc_buffer_append(&bytes, view->bytes, view->length);
+    free(view);
+    return respond_buffer(at->request, 200, TYPE_BYTES, &bytes);
+}
+
+static bool answer_cells(const place *at) {
+    bool weak = false;
+    if (!query_bool(at->request, "weak", &weak))
+        return false;
+    const uint8_t *bits = !at->track ? NULL : weak ? at->track->weak : at->track->cells;
+    size_t size = at->track ? fdc_track_size(at->track) : FDC_TRACK_NOMINAL_CELLS / 8;
+    fdc_buffer bytes = {0};
+    if (bits)
+        fdc_buffer_append(&bytes, bits, size);
+    else
+        fdc_buffer_fill(&bytes, 0, size);
+    return respond_buffer(at->request, 200, TYPE_BYTES, &bytes);
+}
+
+/* With `?position=`, the path's number does not count. */
+static bool find_sector(const place *at, const fdc_sector **sector) {
+    fdcd_request *request = at->request;
+    int64_t position = -1, r = 0;
+    if (!query_int(request, "position", 0, INT64_MAX, &position) ||
+        (position < 0 && !request_path_id(request, "r", &r)))
+        return false;
+    for (unsigned i = 0; i < at->scan.count; i++) {
+        *sector = &at->scan.sectors[i];
+        if (position < 0 ? (*sector)->r == r : i == position)
+            return true;
+    }
+    return FAIL(&request->problem, PROBLEM_NO_SECTOR,
+                "cylinder %u side %u has no sector %s%" PRId64 "; it has %u sectors", at->cylinder,
+                at->side, position < 0 ? "" : "at position ", position < 0 ? r : position,
+                at->scan.count);
+}
+
+static bool answer_sector(const place *at) {
+    const fdc_sector *sector;
+    if (!find_sector(at, &sector))
+        return false;
+    if (!sector->has_data)
+        return FAIL(&at->request->problem, PROBLEM_NO_SECTOR,
+                    "cylinder %u side %u sector %u has an ID but no data field", at->cylinder,
+                    at->side, sector->r);
+    if (!sector->id_crc_ok || !sector->data_crc_ok)
+        respond_header(at->request, "Fdcd-Crc-Error", "%s", sector->id_crc_ok ? "data" : "id");
+    fdc_buffer bytes = {0};
+    uint8_t *data = fdc_buffer_extend(&bytes, sector->size);
+    if (data)
+        fdc_sector_read(at->track, sector, data, sector->size);
+    return respond_buffer(at->request, 200, TYPE_BYTES, &bytes);
+}
+
+static bool get_layout(fdcd_request *request) {
+    return with_track(request, answer_layout);
+}
+
+static bool get_raw(fdcd_request *request) {
+    return with_track(request, answer_raw);
+}
+
+static bool get_cells(fdcd_request *request) {
+    return with_track(request, answer_cells);
+}
+
+static bool get_sector(fdcd_request *request) {
+    return with_track(request, answer_sector);
+}
+
+static bool get_map(fdcd_request *request) {
+    fdcd_image image;
+    fdc_disk *disk = api_load_disk(request, &image);
+    if (!disk)
+        return false;
+    fdc_buffer text = {0};
+    fdc_scan scan;
+    fdc_buffer_printf(&text, "{\"items\":[");
+    for (unsigned cylinder = 0; cylinder < disk->cylinders; cylinder++) {
+        for (unsigned side = 0; side < disk->sides; side++) {
+            const fdc_track *track = fdc_disk_track(disk, cylinder, side);
+            store_scan_track(request->app->store, track, &scan);
+            fdc_buffer_fill(&text, ',', cylinder || side);
+            track_json_append(&text, &(fdcd_track_facts){cylinder, side, track, &scan, NULL});
+        }
+    }
+    fdc_buffer_printf(&text, "],\"next\":null}\n");
+    fdc_disk_free(disk);
+    tag_version(request, &image);
+    return respond_buffer(request, 200, TYPE_JSON, &text);
+}
+
+#define TRACK "/v1/images/{id}/tracks/{cylinder}/{side}"
+
+const fdcd_route track_routes[] = {
+    {"GET", TRACK "/sectors/{r}", get_sector, .query = "version position"},
+    {"GET", TRACK "/raw", get_raw, .query = "version"},
+    {"GET", TRACK "/cells", get_cells, .query = "version weak"},
+    {"GET", TRACK, get_layout, .query = "version"},
+    {"GET", "/v1/images/{id}/tracks", get_map, .query = "version", .memory_mb = 8},
+    {0},
+};

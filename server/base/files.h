@@ -1,0 +1,19 @@
+/* Small helpers for the file system. */
+#ifndef FDCD_BASE_FILES_H
+#define FDCD_BASE_FILES_H
+
+#include "core/base/buffer.h"
+#include "problem.h"
+
+/* Appends a whole file of a few kilobytes, followed by a NUL that the size does not count. */
+bool file_load(const char *path, fdc_buffer *content, fdcd_problem *problem);
+
+/* Makes an empty private file whose name begins with `prefix`, and puts that name into `path`.
+ * Returns its descriptor, or -1. */
+int file_temporary(const char *prefix, fdc_buffer *path, fdcd_problem *problem);
+
+/* Fills the problem from `errno`, as "cannot <action> <path>: <cause>". */
+void file_complain(fdcd_problem *problem, const char *action, const char *path);
+#define FAIL_FILE(...) (file_complain(__VA_ARGS__), false)
+
+#endif

@@ -1,0 +1,87 @@
+/* A request and its answer, as the files of the HTTP layer share them. */
+#ifndef FDCD_HTTP_EXCHANGE_H
+#define FDCD_HTTP_EXCHANGE_H
+
+#include <microhttpd.h>
+
+#include "connections.h"
+#include "limits.h"
+#include "server.h"
+#include "tally.h"
+#include "unpacker.h"
+
+struct fdcd_server {
+    fdcd_server_options options;
+    struct MHD_Daemon *daemon;
+    fdcd_connections connections;
+    fdcd_budget work;
+    fdcd_spool_space transfers;
+    fdcd_tally tally;
+    atomic_uint under_way, in_handlers;
+    atomic_bool stopping, used;
+};
+
+enum {
+    MAX_PATH_PARAMETERS = 4,
+    MAX_HEADERS = 12
+};
+
+typedef struct {
+    const char *name; /* in the route's path, after the brace */
+    char *value;      /* in the exchange's copy of the path */
+    size_t size;
+} fdcd_path_parameter;
+
+typedef struct {
+    fdcd_request request; /* first, so that one converts to the other */
+    fdcd_server *server;
+    struct MHD_Connection *link;
+    fdcd_connection *connection;
+    int64_t started, client_checked;
+    bool refused, answered_early;
+
+    const fdcd_route *route;
+    fdcd_path_parameter parameters[MAX_PATH_PARAMETERS];
+    unsigned parameter_count;
+    json_t *query; /* the decoded parameters; NULL if there are none */
+
+    fdcd_spool upload;
+    uint64_t received;
+    fdcd_unpacker *stream;
+    uint64_t work_memory; /* taken from the server's budget */
+
+    unsigned status;
+    struct MHD_Response *response;
+    fdcd_spool download;
+    json_t *problem_members;
+    const char *header_names[MAX_HEADERS];
+    unsigned header_count;
+    fdc_buffer header_values; /* each followed by a NUL */
+
+    char method[16];
+    char *scratch; /* room for a copy of the path */
+    char path[];   /* as it was sent */
+} fdcd_exchange;
+
+static inline fdcd_exchange *exchange_of(const fdcd_request *request) {
+    return (fdcd_exchange *)request;
+}
+
+/* router.c: finds the route, and decodes its path parameters and the query. */
+bool router_match(fdcd_exchange *exchange);
+bool router_read_query(fdcd_exchange *exchange);
+
+/* body.c: checks the announced size; takes the body in; and makes it what the route asks for. */
+bool body_begin(fdcd_exchange *exchange, uint64_t announced);
+bool body_receive(fdcd_exchange *exchange, const char *bytes, size_t size);
+bool body_prepare(fdcd_exchange *exchange);
+void body_release(fdcd_exchange *exchange);
+
+/* response.c: queues the handler's response if `ok`, and the problem otherwise. */
+enum MHD_Result response_send(fdcd_exchange *exchange, bool ok);
+void response_release(fdcd_exchange *exchange);
+
+/* log.c: one line on standard error. */
+void log_exchange(const fdcd_exchange *exchange, int64_t duration_us);
+
+#endif

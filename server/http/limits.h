@@ -1,0 +1,24 @@
+/* The limits on what a client may send. docs/operating.md lists them. */
+#ifndef FDCD_HTTP_LIMITS_H
+#define FDCD_HTTP_LIMITS_H
+
+/* Sizes hold both as sent and unpacked. */
+enum {
+    LIMIT_JSON_MB = 16,
+    LIMIT_UPLOAD_MB = 96,
+    LIMIT_STREAM_MB = 2048,
+    LIMIT_JSON_DEPTH = 32,
+    LIMIT_JSON_VALUES = 600000, /* keys count too */
+
+    /* Handlers queue for this much memory. */
+    MEMORY_FOR_WORK_MB = 128,
+    MEMORY_OF_OPERATION_MB = 8,
+    MEMORY_WAIT_MS = 30000,
+
+    /* Bodies on their way in or out that do not fit in this go through temporary files. */
+    MEMORY_FOR_TRANSFERS_MB = 24,
+};
+
+#define MEGABYTES(count) ((uint64_t)(count) << 20)
+
+#endif

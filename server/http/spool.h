@@ -1,0 +1,43 @@
+/* Bytes in transit: in memory while a shared budget allows, in a nameless file after that.
+ * However many clients are slow, their bodies take bounded memory. */
+#ifndef FDCD_HTTP_SPOOL_H
+#define FDCD_HTTP_SPOOL_H
+
+#include "budget.h"
+#include "core/base/buffer.h"
+#include "server/base/problem.h"
+
+typedef struct {
+    fdcd_budget budget;
+    const char *prefix; /* of the temporary files' paths */
+} fdcd_spool_space;
+
+/* It starts zeroed but for `space`. */
+typedef struct {
+    fdcd_spool_space *space;
+    uint64_t size;
+    fdc_buffer memory;
+    uint64_t charged; /* to the budget */
+    bool in_file;
+    int file;
+} fdcd_spool;
+
+/* A hint, before the first bytes, of how many will come. */
+void spool_expect(fdcd_spool *spool, uint64_t size);
+
+bool spool_append(fdcd_spool *spool, const void *bytes, size_t size, fdcd_problem *problem);
+
+/* Makes the buffer's bytes the content of an empty spool, and leaves the buffer empty. */
+bool spool_adopt(fdcd_spool *spool, fdc_buffer *buffer, fdcd_problem *problem);
+
+/* Copies `size` bytes that the spool holds. */
+bool spool_read(const fdcd_spool *spool, uint64_t offset, void *bytes, size_t size,
+                fdcd_problem *problem);
+
+/* Moves the content into an empty buffer, and leaves the spool empty. */
+bool spool_take(fdcd_spool *spool, fdc_buffer *buffer, fdcd_problem *problem);
+
+/* Leaves it empty and usable. */
+void spool_clear(fdcd_spool *spool);
+
+#endif

@@ -1,0 +1,204 @@
+/* An operation's one transaction: tracks, versions, log entry, journal and job.
+ * Packing and hashing come first, while other writers have the database. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "packing.h"
+#include "private.h"
+#include "server/base/clock.h"
+#include "server/base/digest.h"
+
+/* A track that is not the stored one of its place. */
+typedef struct {
+    unsigned cylinder, side;
+    size_t offset, size; /* in `packed` */
+    uint8_t hash[STORE_DIGEST_SIZE];
+} new_track;
+
+typedef struct {
+    const fdcd_change *change;
+    fdcd_snapshot result;
+    fdc_buffer packed;
+    unsigned track_count;
+    new_track tracks[FDC_MAX_CYLINDERS * FDC_MAX_SIDES];
+} image_plan;
+
+/* The transaction may run twice, so it writes its results here and not into the caller's. */
+typedef struct {
+    fdcd_store *store;
+    const fdcd_commit *commit;
+    fdc_buffer journal;
+    fdcd_log_entry entry;
+    fdcd_job job;
+    image_plan images[];
+} commit_plan;
+
+static bool pack_new_tracks(image_plan *plan) {
+    const fdc_disk *disk = plan->change->disk;
+    size_t room = 0;
+    for (unsigned cylinder = 0; cylinder < disk->cylinders; cylinder++) {
+        for (unsigned side = 0; side < disk->sides; side++) {
+            const fdc_track *track = disk->tracks[cylinder][side];
+            uint64_t stored = (uint64_t)plan->change->snapshot->tracks[cylinder][side];
+            if (track && (!stored || track->origin != stored)) {
+                plan->tracks[plan->track_count++] = (new_track){.cylinder = cylinder, .side = side};
+                room += fdc_track_size(track);
+            }
+        }
+    }
+    fdc_buffer_reserve(&plan->packed, room);
+    for (new_track *item = plan->tracks; item < plan->tracks + plan->track_count; item++) {
+        item->offset = plan->packed.size;
+        track_pack(disk->tracks[item->cylinder][item->side], &plan->packed);
+        if (plan->packed.failed)
+            return false;
+        item->size = plan->packed.size - item->offset;
+        digest_of(plan->packed.data + item->offset, item->size, item->hash);
+    }
+    return !disk->out_of_memory;
+}
+
+static bool prepare(commit_plan *plan) {
+    const fdcd_commit *commit = plan->commit;
+    for (unsigned i = 0; i < commit->change_count; i++) {
+        plan->images[i].change = &commit->changes[i];
+        if (commit->changes[i].disk && !pack_new_tracks(&plan->images[i]))
+            return false;
+    }
+    if (commit->journal->size)
+        compression_pack(&plan->store->compression, commit->journal->data, commit->journal->size,
+                         true, &plan->journal);
+    return !plan->journal.failed;
+}
+
+static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
+    const fdc_disk *disk = plan->change->disk;
+    for (unsigned cylinder = 0; cylinder < FDC_MAX_CYLINDERS; cylinder++)
+        for (unsigned side = 0; side < FDC_MAX_SIDES; side++)
+            if (!fdc_disk_track(disk, cylinder, side))
+                plan->result.tracks[cylinder][side] = 0;
+    for (unsigned i = 0; i < plan->track_count && !db->failed; i++) {
+        const new_track *track = &plan->tracks[i];
+        int64_t *place = &plan->result.tracks[track->cylinder][track->side];
+        bool added;
+        int64_t id = track_intern(store, db, plan->packed.data + track->offset, track->size,
+                                  track->hash, &added);
+        if (!added && id != *place)
+            track_add_use(db, id);
+        *place = id;
+    }
+}
+
+static void write_image(fdcd_store *store, fdcd_db *db, image_plan *plan, int64_t now) {
+    const fdcd_snapshot *base = plan->change->snapshot;
+    const fdc_disk *disk = plan->change->disk;
+    fdcd_image *image = &plan->result.image;
+    plan->result = *base;
+    if (!disk)
+        return;
+    write_tracks(store, db, plan);
+    if (image->id && !plan->change->always && image->cylinders == disk->cylinders &&
+        image->sides == disk->sides &&
+        memcmp(plan->result.tracks, base->tracks, sizeof base->tracks) == 0)
+        return;
+    image->version++;
+    image->cylinders = disk->cylinders;
+    image->sides = disk->sides;
+    image->updated_at = now;
+    image_write(db, image);
+}
+
+static void write_log(fdcd_db *db, commit_plan *plan) {
+    unsigned linked = 0;
+    log_write(db, &plan->entry);
+    for (unsigned i = 0; i < plan->commit->change_count; i++) {
+        const image_plan *image = &plan->images[i];
+        if (image->result.image.version != image->change->snapshot->image.version)
+            version_write(db, &image->result, plan->entry.id);
+        DB_RUN(db, "INSERT OR IGNORE INTO operation_images (image, operation) VALUES (?, ?)",
+               DB_INT(image->result.image.id), DB_INT(plan->entry.id));
+        linked += (unsigned)sqlite3_changes(db->handle);
+    }
+    if (plan->journal.size)
+        DB_RUN(db, "INSERT INTO journals (operation, images, data) VALUES (?, ?, ?)",
+               DB_INT(plan->entry.id), DB_INT(linked),
+               DB_BLOB(plan->journal.data, plan->journal.size));
+}
+
+static void write_job(fdcd_db *db, commit_plan *plan) {
+    const fdcd_log_entry *entry = &plan->entry;
+    fdcd_job *job = &plan->job;
+    *job = *plan->commit->job;
+    job->state = entry->error.kind ? JOB_FAILED : JOB_DONE;
+    job->error = entry->error;
+    job->operation = entry->id;
+    job->emulated_us = entry->emulated_us;
+    if (entry->image) {
+        job->image = entry->image;
+        job->version = entry->version;
+    }
+    job_write(db, job);
+}
+
+static void write_all(fdcd_db *db, void *context) {
+    commit_plan *plan = context;
+    plan->entry = *plan->commit->entry;
+    plan->entry.created_at = clock_unix_ms();
+    for (unsigned i = 0; i < plan->commit->change_count; i++)
+        write_image(plan->store, db, &plan->images[i], plan->entry.created_at);
+    if (plan->commit->change_count) {
+        plan->entry.image = plan->images[0].result.image.id;
+        plan->entry.version = plan->images[0].result.image.version;
+    }
+    write_log(db, plan);
+    if (plan->commit->job)
+        write_job(db, plan);
+}
+
+/* What was just written is likely to be read next. A track without an origin is still private. */
+static void publish_image(fdcd_store *store, const image_plan *plan) {
+    for (unsigned i = 0; i < plan->track_count; i++) {
+        unsigned cylinder = plan->tracks[i].cylinder, side = plan->tracks[i].side;
+        fdc_track *track = plan->change->disk->tracks[cylinder][side];
+        if (!track->origin) {
+            track->origin = (uint64_t)plan->result.tracks[cylinder][side];
+            track_cache_put(store->tracks, track);
+        }
+    }
+    *plan->change->snapshot = plan->result;
+}
+
+static bool run(commit_plan *plan, fdcd_problem *problem) {
+    const fdcd_commit *commit = plan->commit;
+    fdcd_store *store = plan->store;
+    const fdcd_change *end = commit->changes + commit->change_count;
+    for (const fdcd_change *change = commit->changes; change < end; change++)
+        if (change->disk)
+            head_cache_begin_change(&store->heads, change->snapshot->image.id);
+    bool ok = writer_run(&store->writer, write_all, plan, problem);
+    for (const fdcd_change *change = commit->changes; change < end; change++)
+        if (change->disk)
+            head_cache_end_change(&store->heads, change->snapshot->image.id);
+    if (!ok)
+        return false;
+    for (unsigned i = 0; i < commit->change_count; i++)
+        publish_image(store, &plan->images[i]);
+    *commit->entry = plan->entry;
+    if (commit->job)
+        *commit->job = plan->job;
+    return true;
+}
+
+bool store_commit(fdcd_store *store, const fdcd_commit *commit, fdcd_problem *problem) {
+    commit_plan *plan = calloc(1, sizeof *plan + commit->change_count * sizeof *plan->images);
+    if (!plan)
+        return FAIL_MEMORY(problem);
+    plan->store = store;
+    plan->commit = commit;
+    bool ok = (prepare(plan) || FAIL_MEMORY(problem)) && run(plan, problem);
+    for (unsigned i = 0; i < commit->change_count; i++)
+        fdc_buffer_free(&plan->images[i].packed);
+    fdc_buffer_free(&plan->journal);
+    free(plan);
+    return ok;
+}

@@ -1,0 +1,80 @@
+/* What the files of the store share. */
+#ifndef FDCD_STORE_PRIVATE_H
+#define FDCD_STORE_PRIVATE_H
+
+#include <inttypes.h>
+
+#include "compression.h"
+#include "head_cache.h"
+#include "store.h"
+#include "track_cache.h"
+#include "writer.h"
+
+enum {
+    STORE_READERS = 4
+};
+
+struct fdcd_store {
+    char *path;
+    int claim; /* see `schema_claim`; -1 without one */
+    fdcd_writer writer;
+
+    pthread_mutex_t reader_mutex;
+    pthread_cond_t reader_returned;
+    fdcd_db readers[STORE_READERS];
+    fdcd_db *idle_readers[STORE_READERS];
+    unsigned idle_count;
+
+    fdcd_compression compression;
+    fdcd_track_cache *tracks;
+    fdcd_head_cache heads;
+};
+
+/* store.c: a connection for reading, whose statements all see one commit. `reader_end` gives it
+ * back, and is false if anything failed. */
+fdcd_db *reader_begin(fdcd_store *store, fdcd_problem *problem);
+bool reader_end(fdcd_store *store, fdcd_db *db);
+
+/* Lists have a statement for each order, with the cursor as ?1 and the row limit as ?2, and the
+ * cursor's column first. `page_row` steps through one page of it and sets `page->next`. */
+#define PAGE_SQL(page, select, key)                                                                \
+    ((page)->newest_first ? select " " key " < ?1 ORDER BY " key " DESC LIMIT ?2"                  \
+                          : select " " key " > ?1 ORDER BY " key " LIMIT ?2")
+#define PAGE_VALUES(page)                                                                          \
+    DB_INT((page)->newest_first && !(page)->after ? INT64_MAX : (page)->after),                    \
+        DB_INT((page)->limit + 1)
+bool page_row(fdcd_db *db, sqlite3_stmt *rows, fdcd_page *page, unsigned *count);
+
+/* schema.c: creates the file if need be, and locks it against other daemons for as long as the
+ * descriptor that it returns is open. -1 on failure. */
+int schema_claim(const char *path, fdcd_problem *problem);
+
+/* How many migrations the database has had. Fails if it is not ours, or of a newer release. */
+int64_t schema_version(fdcd_db *db);
+void schema_migrate(fdcd_db *db);
+
+/* images.c: as `store_snapshot`, without the cache. */
+void snapshot_read(fdcd_db *db, int64_t image, int64_t version, fdcd_snapshot *snapshot);
+
+/* Makes `image->version` the newest, and adds the image if it has no id yet. */
+void image_write(fdcd_db *db, fdcd_image *image);
+void version_write(fdcd_db *db, const fdcd_snapshot *snapshot, int64_t operation);
+
+/* tracks.c: the id of a packed track, which is added, with one use, if it is new. */
+int64_t track_intern(fdcd_store *store, fdcd_db *db, const uint8_t *packed, size_t size,
+                     const uint8_t hash[STORE_DIGEST_SIZE], bool *added);
+void track_add_use(fdcd_db *db, int64_t id);
+void track_drop_use(fdcd_db *db, int64_t id);
+
+/* log.c and jobs.c: each sets the id of a new row. */
+void log_write(fdcd_db *db, fdcd_log_entry *entry);
+void job_write(fdcd_db *db, fdcd_job *job);
+void jobs_fail_interrupted(fdcd_db *db, void *unused);
+
+/* An error as two columns, its code and its detail. */
+#define ERROR_VALUES(error)                                                                        \
+    (error)->kind ? DB_TEXT(problem_code((error)->kind)) : DB_NULL,                                \
+        (error)->kind ? DB_TEXT((error)->detail) : DB_NULL
+void error_read(fdcd_db *db, sqlite3_stmt *row, int column, fdcd_problem *error);
+
+#endif
