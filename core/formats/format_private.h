@@ -14,11 +14,12 @@ extern const fdc_format fdc_format_trd, fdc_format_scl, fdc_format_hobeta, fdc_f
 /* What `sniff` answers. The best wins, and a fitting extension adds FDC_SNIFF_EXTENSION. */
 enum {
     FDC_SNIFF_NO = 0,
-    FDC_SNIFF_IF_NAMED = 1, /* counts only with the extension */
-    FDC_SNIFF_ODD_SIZE = 2,
-    FDC_SNIFF_USUAL_SIZE = 3,
-    FDC_SNIFF_EXTENSION = 4,
-    FDC_SNIFF_LIKELY = 5, /* some structure inside */
+    FDC_SNIFF_IF_TOLD = 1,  /* counts only if the user names the format */
+    FDC_SNIFF_IF_NAMED = 2, /* or with the extension */
+    FDC_SNIFF_ODD_SIZE = 3,
+    FDC_SNIFF_USUAL_SIZE = 4,
+    FDC_SNIFF_EXTENSION = 3,
+    FDC_SNIFF_LIKELY = 6, /* some structure inside */
     FDC_SNIFF_SIGNATURE = 10,
     FDC_SNIFF_PROVEN = 11, /* so much structure that a signature must be chance */
 };
@@ -26,7 +27,7 @@ enum {
 /* FDC_SNIFF_SIGNATURE if the bytes start with `signature`. */
 int fdc_sniff_signature(const uint8_t *bytes, size_t size, const char *signature);
 
-/* An import under way. A reader checks its own signature no more. */
+/* An import under way. A reader runs only on bytes that its `sniff` did not turn down. */
 struct fdc_source {
     const uint8_t *bytes;
     size_t size;
@@ -88,6 +89,16 @@ void fdc_sink_check(fdc_sink *sink, const fdc_sector *sector, unsigned keeps);
 /* Notes a loss at a sector of the scanned track. */
 void fdc_sink_lose(fdc_sink *sink, unsigned r, const char *format, ...) FDC_PRINTF(3, 4);
 
+/* Notes as lost each sector of the scanned track that does not read the same on `written`.
+ * False if memory is short. */
+bool fdc_sink_compare(fdc_sink *sink, const fdc_track *written);
+
+/* Notes the sectors on cylinders past a format's `limit` as lost, and stops the export there. */
+void fdc_sink_limit_cylinders(fdc_sink *sink, unsigned limit);
+
+/* Notes the scanned sectors past a format's `limit` as lost, and drops them from the scan. */
+void fdc_sink_limit_sectors(fdc_sink *sink, unsigned limit);
+
 /* How many data bytes of the scan's sector `index` are worth storing: all, unless a bad sector
  * runs round the track into itself, or, with `overlap` false, into the next ID. */
 uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap);
@@ -98,6 +109,10 @@ void fdc_sink_add_data(fdc_sink *sink, const fdc_sector *sector, uint32_t size);
 /* Overwrites a number that was added to the file earlier. */
 void fdc_sink_patch16(fdc_sink *sink, size_t offset, uint32_t value);
 void fdc_sink_patch32(fdc_sink *sink, size_t offset, uint32_t value);
+
+static inline bool fdc_is_high_density(uint32_t cells) {
+    return cells > FDC_TRACK_NOMINAL_CELLS * 3 / 2;
+}
 
 static inline uint32_t fdc_byte_sum(const uint8_t *bytes, size_t size) {
     uint32_t sum = 0;

@@ -1,5 +1,4 @@
 #include <ctype.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,7 +6,9 @@
 
 /* Where two sniff alike, the earlier wins. */
 static const fdc_format *const formats[] = {
-    &fdc_format_trd,
+    &fdc_format_trd, &fdc_format_scl,  &fdc_format_hobeta, &fdc_format_fdi, &fdc_format_udi,
+    &fdc_format_td0, &fdc_format_dsk,  &fdc_format_edsk,   &fdc_format_mgt, &fdc_format_img,
+    &fdc_format_hfe, &fdc_format_hfe3, &fdc_format_mfm,    &fdc_format_scp,
 };
 
 const fdc_format *fdc_format_at(unsigned index) {
@@ -37,6 +38,13 @@ static bool has_extension(const char *name, const fdc_format *format) {
     return false;
 }
 
+const fdc_format *fdc_format_of_extension(const char *name) {
+    for (unsigned i = 0; i < FDC_COUNT(formats); i++)
+        if (has_extension(name, formats[i]))
+            return formats[i];
+    return NULL;
+}
+
 int fdc_sniff_signature(const uint8_t *bytes, size_t size, const char *signature) {
     size_t length = strlen(signature);
     return size >= length && memcmp(bytes, signature, length) == 0 ? FDC_SNIFF_SIGNATURE
@@ -46,14 +54,11 @@ int fdc_sniff_signature(const uint8_t *bytes, size_t size, const char *signature
 static int score(const fdc_format *format, const uint8_t *bytes, size_t size,
                  const fdc_import_hints *hints) {
     int sniffed = format->sniff(bytes, size);
-    if (format == hints->format && sniffed > FDC_SNIFF_USUAL_SIZE)
-        return 2 * FDC_SNIFF_PROVEN;
-    if (format == hints->format)
-        return FDC_SNIFF_SIGNATURE - 1;
-    /* Without a signature, nothing overrules the format that the user named. */
-    if (hints->format && sniffed != FDC_SNIFF_SIGNATURE)
+    if (sniffed && format == hints->format)
+        return sniffed > FDC_SNIFF_IF_NAMED ? 2 * FDC_SNIFF_PROVEN : FDC_SNIFF_SIGNATURE - 1;
+    if (hints->format && sniffed < FDC_SNIFF_SIGNATURE)
         return FDC_SNIFF_NO;
-    if (sniffed && has_extension(hints->name, format))
+    if (sniffed > FDC_SNIFF_IF_TOLD && has_extension(hints->name, format))
         return sniffed + FDC_SNIFF_EXTENSION;
     return sniffed > FDC_SNIFF_IF_NAMED ? sniffed : FDC_SNIFF_NO;
 }
@@ -73,9 +78,8 @@ const fdc_format *fdc_identify(const uint8_t *bytes, size_t size, const fdc_impo
 
 static void warn_of_wrong_hints(fdc_source *source, const fdc_import_hints *hints) {
     const fdc_format *found = source->format, *said = hints->format;
-    for (unsigned i = 0; !said && i < FDC_COUNT(formats); i++)
-        if (has_extension(hints->name, formats[i]) && !has_extension(hints->name, found))
-            said = formats[i];
+    if (!said && !has_extension(hints->name, found))
+        said = fdc_format_of_extension(hints->name);
     if (said && said != found)
         fdc_notes_add(source->warnings, "the %s says %s, but the content is %s",
                       hints->format ? "format" : "name's extension", said->name, found->name);
@@ -85,6 +89,11 @@ static bool read_source(fdc_source *source, const fdc_import_hints *hints) {
     if (!source->size)
         return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT, "the file is empty");
     const fdc_format *format = fdc_identify(source->bytes, source->size, hints);
+    if (!format && hints->format)
+        return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT,
+                        "these %zu bytes are not in format %s (%s), nor in another that has a "
+                        "signature at offset 0",
+                        source->size, hints->format->name, hints->format->title);
     if (!format)
         return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT,
                         "these %zu bytes are no disk image in a known format: there is no "
@@ -114,21 +123,11 @@ fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *
     return source.disk;
 }
 
-/* Names as many losses as a detail has room for. */
 static bool refuse_losses(const fdc_format *format, const fdc_notes *losses, fdc_error *error) {
-    char list[sizeof error->detail - 120] = "";
-    size_t length = 0;
-    unsigned unnamed = losses->count + losses->omitted;
-    for (const char *loss = fdc_notes_next(losses, NULL);
-         loss && length + strlen(loss) + 3 <= sizeof list; loss = fdc_notes_next(losses, loss)) {
-        length += (size_t)snprintf(list + length, sizeof list - length, "%s; ", loss);
-        unnamed--;
-    }
-    char more[32] = "";
-    if (unnamed)
-        snprintf(more, sizeof more, "and %u more; ", unnamed);
-    return FDC_FAIL(error, FDC_LOSSY, "%s cannot hold this disk: %s%slossy=true exports it anyway",
-                    format->name, list, more);
+    char list[sizeof error->detail - 80];
+    fdc_notes_join(losses, "; ", list, sizeof list);
+    return FDC_FAIL(error, FDC_LOSSY, "%s cannot hold this disk: %s; lossy=true exports it anyway",
+                    format->name, list);
 }
 
 static bool write_sink(fdc_sink *sink, const fdc_format *format,

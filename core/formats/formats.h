@@ -11,7 +11,7 @@ typedef struct fdc_sink fdc_sink;
 typedef struct {
     const char *name;
     const char *title;
-    const char *extensions[4]; /* lower case, the usual one first, ended by NULL */
+    const char *extensions[5]; /* lower case, the usual one first, then NULL; ? is any letter */
     /* For fdc_import and fdc_export to call. `read` or `write` is NULL where it cannot. */
     int (*sniff)(const uint8_t *bytes, size_t size);
     bool (*read)(fdc_source *source);
@@ -23,6 +23,9 @@ const fdc_format *fdc_format_at(unsigned index);
 
 /* By its name in any letter case. NULL if there is none. */
 const fdc_format *fdc_format_named(const char *name);
+
+/* The first format that uses the extension of a file's name, which may be NULL; or NULL. */
+const fdc_format *fdc_format_of_extension(const char *name);
 
 /* Both may be NULL. */
 typedef struct {

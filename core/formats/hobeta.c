@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "format_private.h"
+#include "trdos_disk_private.h"
 
 enum {
     ENTRY_PART = 13,
@@ -50,3 +50,36 @@ void fdc_hobeta_build(const fdc_trdos_entry *entry, const uint8_t *data, fdc_buf
     fdc_buffer_append(out, header, sizeof header);
     fdc_buffer_append(out, data, (size_t)entry->sectors * FDC_TRDOS_SECTOR_SIZE);
 }
+
+/* The checksum is all the signature there is. */
+static int sniff_hobeta(const uint8_t *bytes, size_t size) {
+    fdc_hobeta file;
+    fdc_error error;
+    if (!fdc_hobeta_parse(bytes, size, &file, &error))
+        return FDC_SNIFF_IF_NAMED;
+    if (file.checksum_ok)
+        return file.trailing < FDC_TRDOS_SECTOR_SIZE ? FDC_SNIFF_SIGNATURE - 1 : FDC_SNIFF_ODD_SIZE;
+    return bytes[ENTRY_PART] ? FDC_SNIFF_IF_NAMED : FDC_SNIFF_LIKELY;
+}
+
+static bool read_hobeta(fdc_source *source) {
+    fdc_hobeta file;
+    if (!fdc_hobeta_parse(source->bytes, source->size, &file, source->error))
+        return false;
+    if (!file.checksum_ok)
+        fdc_notes_add(source->warnings, "the header's checksum at offset %d is wrong", AT_CHECKSUM);
+    if (file.trailing)
+        fdc_notes_add(source->warnings, "%zu trailing bytes after the last sector are ignored",
+                      file.trailing);
+    if (file.size % FDC_TRDOS_SECTOR_SIZE)
+        fdc_notes_add(source->warnings, "the last sector is short, and zeros fill the rest");
+    return fdc_trdos_disk_of_files(source, &file.entry, 1, file.data, file.size);
+}
+
+const fdc_format fdc_format_hobeta = {
+    .name = "hobeta",
+    .title = "Hobeta file",
+    .extensions = {"$c", "$b", "$d", "$?"},
+    .sniff = sniff_hobeta,
+    .read = read_hobeta,
+};

@@ -24,6 +24,19 @@ const char *fdc_notes_next(const fdc_notes *notes, const char *previous) {
     return offset < notes->text.size ? first + offset : NULL;
 }
 
+void fdc_notes_join(const fdc_notes *notes, const char *separator, char *text, size_t size) {
+    const size_t room = size - sizeof "; and 4294967295 more" - strlen(separator);
+    unsigned left = notes->count + notes->omitted;
+    size_t length = 0;
+    *text = '\0';
+    for (const char *note = fdc_notes_next(notes, NULL); note && length + strlen(note) < room;
+         note = fdc_notes_next(notes, note), left--)
+        length +=
+            (size_t)snprintf(text + length, size - length, "%s%s", length ? separator : "", note);
+    if (left)
+        snprintf(text + length, size - length, "%sand %u more", length ? separator : "", left);
+}
+
 void fdc_notes_free(fdc_notes *notes) {
     fdc_buffer_free(&notes->text);
     *notes = (fdc_notes){0};

@@ -19,6 +19,10 @@ void fdc_notes_add(fdc_notes *notes, const char *format, ...) FDC_PRINTF(2, 3);
 /* The sentence after `previous`, or the first for NULL. NULL at the end. */
 const char *fdc_notes_next(const fdc_notes *notes, const char *previous);
 
+/* Writes as many sentences as fit in `size` bytes (at least 64), and then how many more there are.
+ */
+void fdc_notes_join(const fdc_notes *notes, const char *separator, char *text, size_t size);
+
 /* Leaves the list empty and usable. */
 void fdc_notes_free(fdc_notes *notes);
 

@@ -1,5 +1,6 @@
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "format_private.h"
 
@@ -39,6 +40,49 @@ const fdc_track *fdc_sink_scan(fdc_sink *sink, unsigned cylinder, unsigned side,
     for (unsigned i = 0; keeps != FDC_KEEPS_ALL && i < sink->scan.count; i++)
         fdc_sink_check(sink, &sink->scan.sectors[i], keeps);
     return track;
+}
+
+static bool read_alike(const fdc_sector *a, const fdc_sector *b) {
+    return a->c == b->c && a->h == b->h && a->r == b->r && a->n == b->n &&
+           a->encoding == b->encoding && a->id_crc_ok == b->id_crc_ok &&
+           a->data_mark == b->data_mark && a->data_crc_ok == b->data_crc_ok &&
+           (!a->data_crc_ok || a->data_crc == b->data_crc);
+}
+
+bool fdc_sink_compare(fdc_sink *sink, const fdc_track *written) {
+    fdc_scan *scan = malloc(sizeof *scan);
+    if (!scan)
+        return FDC_FAIL_MEMORY(sink->error);
+    fdc_scan_track(written, scan);
+    for (unsigned i = 0; i < sink->scan.count; i++) {
+        const fdc_sector *sector = &sink->scan.sectors[i];
+        unsigned at = 0;
+        while (at < scan->count && !read_alike(sector, &scan->sectors[at]))
+            at++;
+        if (at < scan->count)
+            scan->sectors[at] = scan->sectors[--scan->count];
+        else
+            fdc_sink_lose(sink, sector->r, "has cells that this format cannot keep in step");
+    }
+    free(scan);
+    return true;
+}
+
+void fdc_sink_limit_cylinders(fdc_sink *sink, unsigned limit) {
+    for (unsigned i = limit * sink->sides; i < sink->cylinders * sink->sides; i++) {
+        fdc_sink_scan(sink, i / sink->sides, i % sink->sides, FDC_KEEPS_ALL);
+        if (sink->scan.count)
+            fdc_notes_add(sink->losses,
+                          "cylinder %u side %u has %u sectors, past the format's %u cylinders",
+                          sink->cylinder, sink->side, sink->scan.count, limit);
+    }
+    sink->cylinders = FDC_MIN(sink->cylinders, limit);
+}
+
+void fdc_sink_limit_sectors(fdc_sink *sink, unsigned limit) {
+    for (unsigned i = limit; i < sink->scan.count; i++)
+        fdc_sink_lose(sink, sink->scan.sectors[i].r, "does not fit in the format's track");
+    sink->scan.count = FDC_MIN(sink->scan.count, limit);
 }
 
 uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap) {

@@ -48,7 +48,8 @@ static int sniff_trd(const uint8_t *bytes, size_t size) {
     if (size > FULL_SIZE && size <= 256 * FDC_TRDOS_TRACK_SIZE && catalogued &&
         size % (2 * FDC_TRDOS_TRACK_SIZE) == 0)
         return FDC_SNIFF_ODD_SIZE;
-    return catalogued || (whole_sectors && size >= SYSTEM_END) ? FDC_SNIFF_IF_NAMED : FDC_SNIFF_NO;
+    return catalogued || (whole_sectors && size >= SYSTEM_END) ? FDC_SNIFF_IF_NAMED
+                                                               : FDC_SNIFF_IF_TOLD;
 }
 
 static bool read_trd(fdc_source *source) {
@@ -83,5 +84,11 @@ static bool write_trd(fdc_sink *sink) {
     return fdc_grid_write(sink, &fdc_grid_trdos);
 }
 
-const fdc_format fdc_format_trd = {"trd",    "TR-DOS sector image", {"trd"}, sniff_trd, read_trd,
-                                   write_trd};
+const fdc_format fdc_format_trd = {
+    .name = "trd",
+    .title = "TR-DOS sector image",
+    .extensions = {"trd"},
+    .sniff = sniff_trd,
+    .read = read_trd,
+    .write = write_trd,
+};

@@ -7,7 +7,6 @@
 
 enum {
     ROOMY_GAP3 = 24, /* below this, the index mark gives way first */
-    LEAST_GAP3 = 4,  /* a rewritten sector ends a byte later than its CRC */
     LEAST_GAP1 = 10,
     LEAST_CUT_SIZE = 16,
 };
@@ -61,15 +60,16 @@ static bool shrink_gaps(track_plan *plan, const fdc_layout *wish, uint32_t cells
         return true;
     plan->layout.index_mark = false;
     plan->layout.gap1 = FDC_MIN(plan->layout.gap1, (unsigned)LEAST_GAP1);
-    return shrink_gap3(plan, cells, LEAST_GAP3);
+    return shrink_gap3(plan, cells, FDC_LAYOUT_LEAST_GAP3);
 }
 
-/* Ends each bad sector where its data shows the preamble of the next sector's ID. */
+/* Ends each bad sector where its data shows the preamble of the next ID round the track. */
 static void end_at_next_ids(track_plan *plan) {
-    for (unsigned i = 0; i + 1 < plan->count; i++) {
-        const fdc_layout_sector *sector = &plan->sectors[i], *next = sector + 1;
+    for (unsigned i = 0; i < plan->count; i++) {
+        const fdc_layout_sector *sector = &plan->sectors[i];
+        const fdc_layout_sector *next = &plan->sectors[(i + 1) % plan->count];
         const uint8_t id[] = {0xA1, 0xA1, FDC_MARK_ID, next->c, next->h, next->r, next->n};
-        uint32_t before = fdc_preamble_bytes(FDC_MFM) + 1;
+        uint32_t before = fdc_preamble_bytes(FDC_MFM) + 1 + (i + 1 == plan->count ? LEAST_GAP1 : 0);
         uint32_t end = sector->bad_data_crc ? FDC_MIN(sector->stored, sector->size) : 0;
         for (uint32_t at = before; at + sizeof id <= end; at++) {
             if (memcmp(sector->data + at, id, sizeof id) == 0) {

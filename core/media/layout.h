@@ -7,7 +7,8 @@
 #include "track.h"
 
 enum {
-    FDC_LAYOUT_MAX_SECTORS = 255
+    FDC_LAYOUT_MAX_SECTORS = 255,
+    FDC_LAYOUT_LEAST_GAP3 = 4, /* a rewritten sector ends a little later than its CRC */
 };
 
 typedef struct {

@@ -1,0 +1,132 @@
+/* IMG: the bare 512-byte sectors of a PC or +3 disk, or those of a +D disk side after side. */
+#include "grid_private.h"
+
+enum {
+    SECTOR_SIZE = 512,
+    EXTRA_CYLINDERS = 4, /* a head travels this far past the last usual one */
+    /* In a DOS boot sector's parameter block. */
+    AT_SECTOR_SIZE = 11,
+    AT_TOTAL_SECTORS = 19,
+    AT_TRACK_SECTORS = 24,
+    AT_SIDES = 26,
+};
+
+typedef struct {
+    unsigned cylinders, sides, sectors;
+} disk_shape;
+
+/* Of two with one size, the commoner comes first. */
+static const disk_shape shapes[] = {
+    {40, 2, 9}, {80, 2, 9}, {40, 1, 9}, {80, 2, 18}, {80, 2, 15},
+    {40, 1, 8}, {40, 2, 8}, {80, 2, 8}, {80, 2, 10}, {40, 1, 10},
+};
+
+static size_t size_of(disk_shape shape) {
+    return (size_t)shape.cylinders * shape.sides * shape.sectors * SECTOR_SIZE;
+}
+
+/* The shape that a boot sector states, if the size bears it out. */
+static bool stated_shape(const uint8_t *bytes, size_t size, disk_shape *shape) {
+    if (size < SECTOR_SIZE || fdc_get_le16(bytes + AT_SECTOR_SIZE) != SECTOR_SIZE)
+        return false;
+    *shape =
+        (disk_shape){1, fdc_get_le16(bytes + AT_SIDES), fdc_get_le16(bytes + AT_TRACK_SECTORS)};
+    if (shape->sides < 1 || shape->sides > 2 || shape->sectors < 8 || shape->sectors > 21)
+        return false;
+    size_t stated = (size_t)fdc_get_le16(bytes + AT_TOTAL_SECTORS) * SECTOR_SIZE;
+    size_t cylinder_size = size_of(*shape);
+    if (size < stated || size > stated + EXTRA_CYLINDERS * cylinder_size)
+        return false;
+    shape->cylinders = (unsigned)(size / cylinder_size);
+    return size % cylinder_size == 0;
+}
+
+/* Returns how many cylinders past the usual ones the size has, or -1 if no shape has that size. */
+static int shape_of_size(size_t size, disk_shape *shape) {
+    for (int extra = 0; extra <= EXTRA_CYLINDERS; extra++) {
+        for (unsigned i = 0; i < FDC_COUNT(shapes); i++) {
+            *shape = shapes[i];
+            shape->cylinders += extra;
+            if (size_of(*shape) == size)
+                return extra;
+        }
+    }
+    return -1;
+}
+
+static fdc_grid grid_of(disk_shape shape, bool has_boot_sector) {
+    if (shape.sectors == fdc_grid_mgt.sectors && shape.cylinders >= 80 && !has_boot_sector) {
+        fdc_grid grid = fdc_grid_mgt;
+        grid.side_after_side = true;
+        return grid;
+    }
+    fdc_grid grid = {.sectors = shape.sectors, .n = 2, .layout = fdc_layout_ibm(FDC_MFM, 84)};
+    if (shape.sectors == 15) /* high density at 360 rpm */
+        grid.layout.cells = 2 * FDC_TRACK_NOMINAL_CELLS * 300 / 360;
+    return grid;
+}
+
+static int sniff_img(const uint8_t *bytes, size_t size) {
+    disk_shape shape;
+    if (stated_shape(bytes, size, &shape))
+        return FDC_SNIFF_LIKELY;
+    int extra = shape_of_size(size, &shape);
+    return extra < 0 ? FDC_SNIFF_IF_TOLD : extra ? FDC_SNIFF_IF_NAMED : FDC_SNIFF_USUAL_SIZE;
+}
+
+static bool read_img(fdc_source *source) {
+    disk_shape shape;
+    bool stated = stated_shape(source->bytes, source->size, &shape);
+    if (!stated && shape_of_size(source->size, &shape) < 0)
+        return FDC_SOURCE_FAIL(source,
+                               "%zu bytes fit no known disk, such as 368640 (360K) or 737280 "
+                               "(720K), and no boot sector at offset 0 gives the shape",
+                               source->size);
+    fdc_grid grid = grid_of(shape, stated);
+    if (!stated)
+        fdc_notes_add(source->warnings,
+                      "no boot sector gives the shape: taken by its size as %u cylinders, %u sides "
+                      "and %u sectors%s",
+                      shape.cylinders, shape.sides, shape.sectors,
+                      grid.side_after_side ? ", with all of side 0 first" : "");
+    return fdc_grid_read(source, &grid, shape.cylinders, shape.sides, source->bytes, source->size);
+}
+
+/* How many 512-byte sectors most tracks have; 9 where that is none of the usual counts. */
+static unsigned usual_sectors(fdc_sink *sink) {
+    unsigned tracks[FDC_GRID_MAX_SECTORS + 1] = {0}, best = 9;
+    for (unsigned cylinder = 0; cylinder < sink->cylinders; cylinder++) {
+        fdc_sink_scan(sink, cylinder, 0, FDC_KEEPS_ALL);
+        unsigned count = 0;
+        for (unsigned i = 0; i < sink->scan.count; i++)
+            count += sink->scan.sectors[i].n == 2;
+        if (count >= 8 && count <= 21 && ++tracks[count] > tracks[best])
+            best = count;
+    }
+    return best;
+}
+
+static bool has_boot_sector(const fdc_sink *sink, disk_shape shape) {
+    const fdc_track *track = fdc_disk_track(sink->disk, 0, 0);
+    uint8_t bytes[SECTOR_SIZE];
+    fdc_sector sector;
+    if (!fdc_find_sector(track, 1, &sector) || !sector.has_data)
+        return false;
+    fdc_sector_read(track, &sector, bytes, sizeof bytes);
+    return stated_shape(bytes, size_of(shape), &shape);
+}
+
+static bool write_img(fdc_sink *sink) {
+    disk_shape shape = {sink->cylinders, sink->sides, usual_sectors(sink)};
+    fdc_grid grid = grid_of(shape, has_boot_sector(sink, shape));
+    return fdc_grid_write(sink, &grid);
+}
+
+const fdc_format fdc_format_img = {
+    .name = "img",
+    .title = "Raw PC sector image",
+    .extensions = {"img", "ima"},
+    .sniff = sniff_img,
+    .read = read_img,
+    .write = write_img,
+};
