@@ -16,6 +16,10 @@ static inline uint32_t fdc_get_le32(const uint8_t *at) {
     return fdc_get_le16(at) | (uint32_t)fdc_get_le16(at + 2) << 16;
 }
 
+static inline uint64_t fdc_get_le64(const uint8_t *at) {
+    return fdc_get_le32(at) | (uint64_t)fdc_get_le32(at + 4) << 32;
+}
+
 static inline uint16_t fdc_get_be16(const uint8_t *at) {
     return (uint16_t)(at[0] << 8 | at[1]);
 }
@@ -36,6 +40,11 @@ static inline void fdc_put_le16(uint8_t *at, uint32_t value) {
 static inline void fdc_put_le32(uint8_t *at, uint32_t value) {
     fdc_put_le16(at, value);
     fdc_put_le16(at + 2, value >> 16);
+}
+
+static inline void fdc_put_le64(uint8_t *at, uint64_t value) {
+    fdc_put_le32(at, (uint32_t)value);
+    fdc_put_le32(at + 4, (uint32_t)(value >> 32));
 }
 
 static inline void fdc_put_be16(uint8_t *at, uint32_t value) {

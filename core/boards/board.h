@@ -136,6 +136,9 @@ fdc_time fdc_board_due(const fdc_board *board);
 bool fdc_board_step(fdc_board *board, fdc_time limit);
 void fdc_board_run(fdc_board *board, fdc_time until);
 
+/* Puts what has been written up to this moment onto the disk, which is otherwise a byte behind. */
+void fdc_board_flush(fdc_board *board);
+
 /* Turns the selected disk by hand, so that at time `when` it stands at `angle`. */
 void fdc_board_turn(fdc_board *board, fdc_time when, fdc_time angle);
 

@@ -21,7 +21,7 @@ typedef struct {
     uint16_t crc;
     bool found; /* the last hunt ends at a mark, and not at its limit */
     uint8_t mark;
-    uint64_t hunt_limit;
+    uint64_t hunt_limit; /* 0 unless the position was set by a hunt */
 
     bool write_gate;
     bool previous_bit;
@@ -63,8 +63,9 @@ static inline fdc_time fdc_block_offset(const fdc_block *block, uint32_t index) 
 void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable);
 
 /* The same in mid-field, after the head, the disk or the density has changed: the position stays
- * as many cells ahead as it was. Call `fdc_channel_flush` before the change. */
-void fdc_channel_retune(fdc_channel *channel, const fdc_cable *cable);
+ * as many cells ahead as it was, and a hunt goes on over the new track. Call `fdc_channel_flush`
+ * before the change. Returns when the position is due. */
+fdc_time fdc_channel_retune(fdc_channel *channel, fdc_cable *cable);
 
 /* When the position passes the head. */
 fdc_time fdc_channel_due(const fdc_channel *channel);
@@ -73,7 +74,7 @@ fdc_time fdc_channel_due(const fdc_channel *channel);
 fdc_time fdc_channel_skip(fdc_channel *channel, unsigned bytes);
 
 /* Moves the position past the next address mark, or on by a revolution if there is none.
- * Returns when it is due: FDC_NEVER where nothing can be read. */
+ * Returns when it is due. */
 fdc_time fdc_channel_hunt(fdc_channel *channel, const fdc_cable *cable);
 
 /* After an ID: moves the position past the next mark, or to the end of the data mark's window. */
@@ -113,10 +114,11 @@ static inline unsigned fdc_lead_in_bytes(fdc_encoding encoding) {
 fdc_block fdc_channel_plan(const fdc_channel *channel, size_t count, fdc_time limit);
 
 /* Each does what `block->count` (at least 1) reads or writes of one byte would do, and moves the
- * cable's clock to the last of them. Returns when the next byte is due. */
+ * cable's clock to the last of them. A write takes `first`, then all but the last of `bytes`,
+ * as the data register runs one byte ahead. Returns when the next byte is due. */
 fdc_time fdc_channel_read_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
                                 uint8_t *bytes);
 fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
-                                 const uint8_t *bytes);
+                                 uint8_t first, const uint8_t *bytes);
 
 #endif

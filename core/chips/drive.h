@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
     bool not_ready;
     bool write_fault;
+    bool no_track00;   /* the sensor never answers */
     int32_t speed_ppm; /* how much faster than 300 rpm, within FDC_MAX_SPEED_PPM either way */
     unsigned defect_count;
     fdc_defect defects[FDC_MAX_DEFECTS];
@@ -91,6 +92,10 @@ static inline unsigned fdc_cable_head(const fdc_cable *cable) {
 
 static inline bool fdc_drive_spins(const fdc_drive *drive) {
     return drive->motor && drive->unit.disk;
+}
+
+static inline bool fdc_drive_track00(const fdc_drive *drive) {
+    return drive->cylinder == 0 && !drive->unit.faults.no_track00;
 }
 
 static inline bool fdc_drive_protected(const fdc_drive *drive) {

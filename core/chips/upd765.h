@@ -1,6 +1,6 @@
 /* The NEC µPD765A and its later relative, the 82077: fifteen commands in three phases, with
  * overlapped seeks. It is driven like the WD179x, and is as free of pointers.
- * Not modelled: DMA cycles (data always goes through the data register), write precompensation,
+ * Not modelled: the DACK line (DMA goes through the data register), write precompensation,
  * and the 82077's FIFO, extra registers and extra commands. */
 #ifndef FDC_CHIPS_UPD765_H
 #define FDC_CHIPS_UPD765_H
@@ -99,16 +99,17 @@ typedef struct {
 
     /* The rest is the chip's own. */
     uint8_t step_rate, unload_time, load_time;
+    bool dma;
     uint8_t data;
     bool request, result_interrupt, terminal_count;
     uint8_t st0, st1, st2;
     uint8_t id[4]; /* C, H, R, N */
     uint8_t state;
     fdc_time due, index_due, poll_due, unload_due;
-    unsigned pulses, sectors;
+    unsigned pulses, sectors, segment;
     uint32_t count, size, transfer;
     int comparison;
-    bool skipping;
+    bool other_mark; /* this sector is deleted and should not be, or the reverse */
     fdc_findings findings;
     fdc_channel channel;
 } fdc_upd765;

@@ -28,7 +28,8 @@ typedef struct {
     fdc_buffer events, commands;
     bool events_cut, commands_cut;
     fdc_board_model model;
-    fdc_unit first_unit;
+    unsigned cylinders, sides; /* of the first unit */
+    bool write_protected;
     fdc_time start, last;
 } fdc_journal;
 
@@ -74,7 +75,7 @@ typedef struct {
     fdc_time time;
     uint8_t signals;
     fdc_block block;
-    bool block_writes;
+    uint8_t block_tag;
     uint64_t block_step;
 } fdc_journal_reader;
 

@@ -1,0 +1,259 @@
+#include "channel.h"
+
+#include <string.h>
+
+#include "../base/bytes.h"
+#include "../media/crc.h"
+#include "../media/writer.h"
+#include "defects_private.h"
+
+static uint64_t position_at(const fdc_channel *channel, fdc_time time) {
+    fdc_time turned = time + channel->lead;
+    return turned / channel->period * channel->length +
+           turned % channel->period * channel->length / channel->period;
+}
+
+fdc_time fdc_channel_due(const fdc_channel *channel) {
+    return channel->position / channel->length * channel->period - channel->lead +
+           fdc_cell_offset(channel->position % channel->length, channel->period, channel->length);
+}
+
+static uint32_t nominal_length(const fdc_channel *channel) {
+    return (uint32_t)(channel->period / channel->cell_time);
+}
+
+void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable) {
+    const fdc_drive *drive = fdc_cable_drive(cable);
+    const fdc_track *track = fdc_drive_spins(drive) ? fdc_cable_track(cable) : NULL;
+    channel->period = drive->period;
+    /* One revolution more, so that a read can always look back. */
+    channel->lead = drive->lead + drive->period;
+    channel->locked = track && fdc_rate_locks(track->length, nominal_length(channel));
+    channel->length = channel->locked ? track->length : nominal_length(channel);
+    channel->position = position_at(channel, cable->now);
+    channel->hunt_limit = 0;
+    channel->flaw_count = channel->locked ? fdc_locate_defects(cable, channel->flaws) : 0;
+}
+
+/* Its track is NULL where the separator sees no flux. */
+static fdc_reader reader_of(const fdc_channel *channel, const fdc_cable *cable) {
+    const fdc_track *track = channel->locked ? fdc_cable_track(cable) : NULL;
+    return (fdc_reader){track && track->length == channel->length ? track : NULL,
+                        fdc_cable_drive(cable)->unit.seed << 1 | 1, channel->flaws,
+                        channel->flaw_count};
+}
+
+static fdc_time hunt_until(fdc_channel *channel, const fdc_cable *cable, uint64_t limit) {
+    fdc_reader reader = reader_of(channel, cable);
+    fdc_mark mark;
+    channel->hunt_limit = limit;
+    channel->found =
+        reader.track && fdc_find_mark(&reader, channel->encoding, channel->position, limit, &mark);
+    channel->position = channel->found ? mark.end : limit;
+    if (channel->found) {
+        channel->mark = mark.byte;
+        channel->crc = mark.crc;
+    }
+    return fdc_channel_due(channel);
+}
+
+fdc_time fdc_channel_hunt(fdc_channel *channel, const fdc_cable *cable) {
+    return hunt_until(channel, cable, channel->position + channel->length);
+}
+
+fdc_time fdc_channel_hunt_data(fdc_channel *channel, const fdc_cable *cable) {
+    fdc_encoding encoding = channel->encoding;
+    unsigned bytes = fdc_data_window_bytes(encoding) - fdc_mark_bytes(encoding);
+    return hunt_until(channel, cable, channel->position + bytes * fdc_byte_cells(encoding) + 1);
+}
+
+fdc_time fdc_channel_retune(fdc_channel *channel, fdc_cable *cable) {
+    uint64_t passing = position_at(channel, cable->now);
+    uint64_t target = channel->hunt_limit ? channel->hunt_limit : channel->position;
+    uint64_t ahead = target > passing ? target - passing : 0;
+    bool hunting = channel->hunt_limit;
+    fdc_channel_tune(channel, cable);
+    if (hunting)
+        return hunt_until(channel, cable, channel->position + ahead + 1);
+    channel->position += ahead;
+    return FDC_MAX(fdc_channel_due(channel), cable->now);
+}
+
+fdc_time fdc_channel_skip(fdc_channel *channel, unsigned bytes) {
+    channel->hunt_limit = 0;
+    channel->position += (uint64_t)bytes * fdc_byte_cells(channel->encoding);
+    return fdc_channel_due(channel);
+}
+
+void fdc_channel_read(fdc_channel *channel, const fdc_cable *cable, uint8_t *bytes, size_t count) {
+    fdc_reader reader = reader_of(channel, cable);
+    uint64_t start = channel->position - count * fdc_byte_cells(channel->encoding);
+    if (reader.track)
+        fdc_read_bytes(&reader, channel->encoding, start, bytes, count);
+    else
+        memset(bytes, 0, count);
+    channel->crc = fdc_crc(channel->crc, bytes, count);
+}
+
+/* Either sync pattern realigns the bytes wherever it shows, in ordinary data too. Returns how
+ * many cells on the next byte ends. */
+static unsigned next_mfm_boundary(const fdc_reader *reader, uint64_t position) {
+    uint64_t cells = fdc_read_cells(reader, position - 16);
+    unsigned count = 1;
+    for (; count < 16; count++) {
+        uint16_t window = (uint16_t)(cells >> (48 - count));
+        if (window == FDC_MFM_A1 || window == FDC_MFM_C2)
+            break;
+    }
+    return count;
+}
+
+static unsigned next_fm_boundary(const fdc_reader *reader, uint64_t position) {
+    fdc_mark mark;
+    if (fdc_find_mark(reader, FDC_FM, position - 31, position, &mark) ||
+        fdc_find_index_mark(reader, FDC_FM, position - 31, position, &mark))
+        return (unsigned)(mark.end - position);
+    /* The separator centres its windows on the flux. */
+    uint32_t cells = (uint32_t)(fdc_read_cells(reader, position) >> 32);
+    return cells && !(cells & 0x55555555) ? 31 : 32;
+}
+
+fdc_time fdc_channel_next_raw(fdc_channel *channel, const fdc_cable *cable, uint8_t *byte) {
+    fdc_reader reader = reader_of(channel, cable);
+    *byte = 0;
+    if (!reader.track)
+        return fdc_channel_skip(channel, 1);
+    bool fm = channel->encoding == FDC_FM;
+    unsigned byte_cells = fdc_byte_cells(channel->encoding), count;
+    do { /* A byte of under three bits is not handed over. */
+        count = (fm ? next_fm_boundary : next_mfm_boundary)(&reader, channel->position);
+        channel->position += count;
+    } while (count < byte_cells * 3 / 8);
+    /* The shift register holds what the old alignment took for data bits. */
+    unsigned stray = fm ? 0 : count % 2;
+    fdc_read_bytes(&reader, channel->encoding, channel->position - stray - byte_cells, byte, 1);
+    return fdc_channel_due(channel);
+}
+
+/* NULL where the drive passes no write current. */
+static fdc_track *written_track(const fdc_channel *channel, fdc_cable *cable) {
+    const fdc_drive *drive = fdc_cable_drive(cable);
+    if (!fdc_drive_spins(drive) || fdc_drive_protected(drive))
+        return NULL;
+    return fdc_disk_writable(drive->unit.disk, drive->cylinder, fdc_cable_head(cable),
+                             channel->length);
+}
+
+/* Writes all but the last `kept` queued cells. */
+static void write_queue(fdc_channel *channel, fdc_cable *cable, unsigned kept) {
+    if (channel->queued_count <= kept)
+        return;
+    fdc_track *track = written_track(channel, cable);
+    uint64_t start = channel->position - channel->queued_count;
+    if (track)
+        fdc_track_put(track, (uint32_t)(start % channel->length), channel->queued_cells >> kept,
+                      channel->queued_count - kept);
+    channel->queued_count = kept;
+}
+
+void fdc_channel_flush(fdc_channel *channel, fdc_cable *cable) {
+    if (channel->queued_count)
+        write_queue(channel, cable,
+                    (unsigned)(channel->position - position_at(channel, cable->now)));
+}
+
+void fdc_channel_open_gate(fdc_channel *channel, fdc_cable *cable, bool whole_track) {
+    if (whole_track) {
+        fdc_channel_tune(channel, cable);
+        channel->length = nominal_length(channel);
+        channel->position = position_at(channel, cable->now);
+    }
+    channel->write_gate = true;
+    channel->previous_bit = false;
+}
+
+void fdc_channel_close_gate(fdc_channel *channel, fdc_cable *cable) {
+    fdc_channel_flush(channel, cable);
+    channel->queued_count = 0;
+    channel->write_gate = false;
+}
+
+fdc_time fdc_channel_write_cells(fdc_channel *channel, fdc_cable *cable, uint32_t cells) {
+    write_queue(channel, cable, 0);
+    channel->queued_cells = cells;
+    channel->queued_count = fdc_byte_cells(channel->encoding);
+    channel->previous_bit = cells & 1;
+    channel->crc = fdc_crc_byte(channel->crc, fdc_decode_byte(channel->encoding, cells));
+    return fdc_channel_skip(channel, 1);
+}
+
+fdc_time fdc_channel_write(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
+    return fdc_channel_write_cells(channel, cable,
+                                   fdc_encode_byte(channel->encoding, byte, channel->previous_bit));
+}
+
+/* Running the high byte through the CRC moves the low byte up. */
+fdc_time fdc_channel_write_crc(fdc_channel *channel, fdc_cable *cable) {
+    return fdc_channel_write(channel, cable, (uint8_t)(channel->crc >> 8));
+}
+
+fdc_time fdc_channel_write_lead_in(fdc_channel *channel, fdc_cable *cable, unsigned index,
+                                   uint8_t mark) {
+    unsigned zeros = fdc_preamble_bytes(channel->encoding);
+    bool is_index = mark == FDC_MARK_INDEX;
+    if (index < zeros)
+        return fdc_channel_write(channel, cable, 0);
+    if (index == zeros)
+        channel->crc = FDC_CRC_PRESET;
+    if (channel->encoding == FDC_FM)
+        return fdc_channel_write_cells(
+            channel, cable, fdc_fm_cells(mark, is_index ? FDC_FM_INDEX_CLOCK : FDC_FM_MARK_CLOCK));
+    if (index + 1 < fdc_lead_in_bytes(FDC_MFM))
+        return fdc_channel_write_cells(channel, cable, is_index ? FDC_MFM_C2 : FDC_MFM_A1);
+    return fdc_channel_write(channel, cable, mark);
+}
+
+fdc_block fdc_channel_plan(const fdc_channel *channel, size_t count, fdc_time limit) {
+    fdc_block block = {.start = fdc_channel_due(channel),
+                       .period = channel->period,
+                       .cell = (uint32_t)(channel->position % channel->length),
+                       .length = channel->length,
+                       .byte_cells = fdc_byte_cells(channel->encoding)};
+    if (block.start >= limit || limit == FDC_NEVER)
+        return block;
+    uint64_t fitting = (position_at(channel, limit - 1) - channel->position) / block.byte_cells + 1;
+    block.count = (uint32_t)FDC_MIN(count, fitting);
+    return block;
+}
+
+fdc_time fdc_channel_read_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
+                                uint8_t *bytes) {
+    cable->now = fdc_channel_skip(channel, block->count - 1);
+    fdc_channel_read(channel, cable, bytes, block->count);
+    return fdc_channel_skip(channel, 1);
+}
+
+/* Puts bytes straight onto the track, with nothing queued. */
+static void write_through(fdc_channel *channel, fdc_cable *cable, const uint8_t *bytes,
+                          size_t count) {
+    fdc_writer writer = {written_track(channel, cable),
+                         (uint32_t)(channel->position % channel->length), channel->encoding,
+                         channel->crc, channel->previous_bit};
+    if (writer.track)
+        fdc_write_bytes(&writer, bytes, count);
+    channel->crc = writer.track ? writer.crc : fdc_crc(channel->crc, bytes, count);
+    channel->previous_bit = bytes[count - 1] & 1;
+    channel->position += count * fdc_byte_cells(channel->encoding);
+}
+
+fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
+                                 uint8_t first, const uint8_t *bytes) {
+    cable->now = block->start + fdc_block_offset(block, block->count - 1);
+    fdc_time due = fdc_channel_write(channel, cable, first);
+    if (block->count == 1)
+        return due;
+    write_queue(channel, cable, 0);
+    if (block->count > 2)
+        write_through(channel, cable, bytes, block->count - 2);
+    return fdc_channel_write(channel, cable, bytes[block->count - 2]);
+}

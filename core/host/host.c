@@ -1,0 +1,291 @@
+#include "host.h"
+
+#include <string.h>
+
+#include "../base/bytes.h"
+
+void fdc_host_init(fdc_host *host, fdc_board *board, fdc_journal *journal) {
+    *host = (fdc_host){.board = board,
+                       .journal = journal,
+                       .budget = FDC_HOST_EVENT_BUDGET,
+                       .signals = fdc_board_signals(board),
+                       .unit = board->cable.unit};
+    if (journal)
+        fdc_journal_begin(journal, board);
+}
+
+static void describe_upd765_end(const fdc_upd765 *chip, fdc_command_record *command) {
+    fdc_upd_command code = fdc_upd765_decode(command->opcode);
+    if (chip->phase == FDC_UPD_RESULT_PHASE)
+        memcpy(command->status, chip->result, chip->result_count > 2 ? 3 : 1);
+    if (code == FDC_UPD_SEEK || code == FDC_UPD_RECALIBRATE)
+        command->cylinder = chip->units[chip->command[1] & 3].target;
+    else if (code == FDC_UPD_READ_ID)
+        command->sector = chip->id[2];
+    else if (fdc_upd765_command_length(command->opcode) == sizeof chip->command)
+        command->sector = chip->command[4];
+}
+
+static void log_command(fdc_host *host, fdc_command_record *command) {
+    const fdc_board *board = host->board;
+    const fdc_cable *cable = &board->cable;
+    command->duration = cable->now - command->time;
+    command->unit = (uint8_t)cable->unit;
+    command->cylinder = (uint8_t)fdc_cable_drive(cable)->cylinder;
+    command->side = (uint8_t)fdc_cable_head(cable);
+    if (fdc_board_has_wd179x(board))
+        command->status[0] = fdc_board_peek(board, FDC_REG_STATUS);
+    else
+        describe_upd765_end(&board->chip.upd, command);
+    if (host->journal)
+        fdc_journal_command(host->journal, command);
+}
+
+static void close_command(fdc_host *host) {
+    host->command.bytes = fdc_board_findings(host->board)->bytes;
+    log_command(host, &host->command);
+    host->command_open = false;
+}
+
+static void note_change(fdc_host *host, unsigned signals) {
+    const fdc_cable *cable = &host->board->cable;
+    if (host->journal && cable->unit != host->unit)
+        fdc_journal_rotation(host->journal, cable->now, fdc_cable_drive(cable));
+    if (host->journal && signals != host->signals)
+        fdc_journal_signals(host->journal, cable->now, signals);
+    host->unit = cable->unit;
+    host->signals = signals;
+    if (host->command_open && (!(signals & FDC_SIGNAL_BUSY) || signals & FDC_SIGNAL_RESULT))
+        close_command(host);
+}
+
+/* Follows every access and event. */
+static void observe(fdc_host *host) {
+    unsigned signals = fdc_board_signals(host->board);
+    if (signals != host->signals || host->board->cable.unit != host->unit)
+        note_change(host, signals);
+}
+
+void fdc_host_finish(fdc_host *host) {
+    fdc_board_flush(host->board);
+    if (host->command_open)
+        close_command(host);
+}
+
+static void put_wd179x_command(fdc_host *host, uint8_t opcode) {
+    const fdc_wd179x *chip = &host->board->chip.wd;
+    bool interrupt = fdc_wd179x_decode(opcode) == FDC_WD_FORCE_INTERRUPT;
+    fdc_command_record command = {.time = fdc_host_now(host),
+                                  .opcode = opcode,
+                                  .sector = chip->sector,
+                                  .ignored =
+                                      chip->pins.reset || (fdc_wd179x_busy(chip) && !interrupt)};
+    host->commands++;
+    fdc_board_write(host->board, FDC_REG_COMMAND, opcode);
+    observe(host);
+    if (command.ignored || interrupt) {
+        log_command(host, &command);
+    } else {
+        host->command = command;
+        host->command_open = true;
+    }
+}
+
+void fdc_host_put(fdc_host *host, fdc_register reg, uint8_t value) {
+    fdc_board *board = host->board;
+    if (host->journal)
+        fdc_journal_access(host->journal, fdc_host_now(host), true, reg, value);
+    if (fdc_board_has_wd179x(board) && reg == FDC_REG_COMMAND) {
+        put_wd179x_command(host, value);
+        return;
+    }
+    if (!fdc_board_has_wd179x(board) && reg == FDC_REG_DATA && !(host->signals & FDC_SIGNAL_BUSY)) {
+        host->commands++;
+        host->command = (fdc_command_record){.time = fdc_host_now(host), .opcode = value};
+        host->command_open = true;
+    }
+    fdc_board_write(board, reg, value);
+    observe(host);
+}
+
+uint8_t fdc_host_get(fdc_host *host, fdc_register reg) {
+    uint8_t value = fdc_board_read(host->board, reg);
+    if (host->journal)
+        fdc_journal_access(host->journal, fdc_host_now(host), false, reg, value);
+    observe(host);
+    return value;
+}
+
+bool fdc_host_step(fdc_host *host, fdc_time limit) {
+    if (!host->budget || !fdc_board_step(host->board, limit))
+        return false;
+    host->budget--;
+    observe(host);
+    return true;
+}
+
+void fdc_host_turn(fdc_host *host, fdc_time when, fdc_time angle) {
+    fdc_board_turn(host->board, when, angle);
+    if (host->journal)
+        fdc_journal_rotation(host->journal, fdc_host_now(host),
+                             fdc_cable_drive(&host->board->cable));
+}
+
+static void run_until(fdc_host *host, fdc_time time) {
+    while (fdc_host_step(host, time)) {
+    }
+}
+
+void fdc_host_delay(fdc_host *host, fdc_time duration) {
+    run_until(host, fdc_host_now(host) + duration);
+}
+
+void fdc_host_out(fdc_host *host, fdc_register reg, uint8_t value) {
+    fdc_host_put(host, reg, value);
+    fdc_host_delay(host, FDC_ACCESS_TIME);
+}
+
+uint8_t fdc_host_in(fdc_host *host, fdc_register reg) {
+    uint8_t value = fdc_host_get(host, reg);
+    fdc_host_delay(host, FDC_ACCESS_TIME);
+    return value;
+}
+
+/* Waits until one of the `high` signals is set or one of the `low` ones is clear. All that is
+ * due at that same moment happens too, as it would for any access made then. */
+static bool await(fdc_host *host, unsigned high, unsigned low, fdc_time timeout) {
+    fdc_time deadline = fdc_host_now(host) + timeout;
+    while (!(host->signals & high) && !(~host->signals & low)) {
+        if (!fdc_host_step(host, deadline))
+            return false;
+        if (fdc_board_due(host->board) == fdc_host_now(host))
+            run_until(host, fdc_host_now(host));
+    }
+    return true;
+}
+
+/* The motor may start or stop meanwhile, so the edge is looked for again after each event. */
+static bool await_index(fdc_host *host, fdc_time timeout) {
+    const fdc_cable *cable = &host->board->cable;
+    fdc_time deadline = cable->now + timeout;
+    for (;;) {
+        fdc_time edge = fdc_drive_next_index(fdc_cable_drive(cable), cable->now);
+        bool stepped = fdc_host_step(host, FDC_MIN(edge, deadline));
+        if (cable->now == edge) {
+            run_until(host, edge);
+            return true;
+        }
+        if (!stepped)
+            return false;
+    }
+}
+
+bool fdc_host_wait(fdc_host *host, fdc_line line, fdc_time timeout) {
+    if (line == FDC_LINE_INDEX)
+        return await_index(host, timeout);
+    if (line == FDC_LINE_IDLE)
+        return await(host, 0, FDC_SIGNAL_BUSY, timeout);
+    return await(host, line == FDC_LINE_DRQ ? FDC_SIGNAL_DRQ : FDC_SIGNAL_INTRQ, 0, timeout);
+}
+
+/* A request that a host serves the wrong way round stays open, so the budget bounds that too. */
+static bool await_request(fdc_host *host) {
+    if (!host->budget)
+        return false;
+    host->budget--;
+    await(host, FDC_SIGNAL_DRQ, FDC_SIGNAL_EXECUTING, FDC_WAIT_TIMEOUT);
+    return host->signals & FDC_SIGNAL_DRQ;
+}
+
+static size_t end_block(fdc_host *host, const fdc_block *block, bool write, const uint8_t *bytes) {
+    if (!block->count)
+        return 0;
+    if (host->journal)
+        fdc_journal_block(host->journal, block, write, bytes);
+    fdc_host_delay(host, FDC_ACCESS_TIME);
+    return block->count;
+}
+
+static size_t read_block(fdc_host *host, uint8_t *bytes, size_t count) {
+    fdc_board *board = host->board;
+    fdc_block block = fdc_board_has_wd179x(board)
+                          ? fdc_wd179x_read_block(&board->chip.wd, &board->cable, bytes, count)
+                          : fdc_upd765_read_block(&board->chip.upd, &board->cable, bytes, count);
+    return end_block(host, &block, false, bytes);
+}
+
+static size_t write_block(fdc_host *host, const uint8_t *bytes, size_t count) {
+    fdc_board *board = host->board;
+    fdc_block block = fdc_board_has_wd179x(board)
+                          ? fdc_wd179x_write_block(&board->chip.wd, &board->cable, bytes, count)
+                          : fdc_upd765_write_block(&board->chip.upd, &board->cable, bytes, count);
+    return end_block(host, &block, true, bytes);
+}
+
+size_t fdc_host_read(fdc_host *host, uint8_t *bytes, size_t count) {
+    size_t done = 0;
+    while (done < count) {
+        size_t moved = host->byte_by_byte ? 0 : read_block(host, bytes + done, count - done);
+        if (moved)
+            done += moved;
+        else if (await_request(host))
+            bytes[done++] = fdc_host_in(host, FDC_REG_DATA);
+        else
+            break;
+    }
+    return done;
+}
+
+size_t fdc_host_write(fdc_host *host, const uint8_t *bytes, size_t count) {
+    size_t done = 0;
+    while (done < count) {
+        size_t moved = host->byte_by_byte ? 0 : write_block(host, bytes + done, count - done);
+        if (moved)
+            done += moved;
+        else if (await_request(host) && host->signals & FDC_SIGNAL_EXECUTING)
+            fdc_host_out(host, FDC_REG_DATA, bytes[done++]);
+        else
+            break;
+    }
+    return done;
+}
+
+size_t fdc_host_fill(fdc_host *host, uint8_t byte) {
+    uint8_t block[256];
+    memset(block, byte, sizeof block);
+    size_t total = 0, moved;
+    do {
+        moved = fdc_host_write(host, block, sizeof block);
+        total += moved;
+    } while (moved == sizeof block && host->budget && --host->budget);
+    return total;
+}
+
+size_t fdc_host_command(fdc_host *host, const uint8_t *bytes, size_t count) {
+    size_t done = 0;
+    for (; done < count; done++) {
+        await(host, 0, FDC_SIGNAL_EXECUTING, FDC_WAIT_TIMEOUT);
+        if (host->signals & (FDC_SIGNAL_EXECUTING | FDC_SIGNAL_RESULT))
+            break;
+        fdc_host_out(host, FDC_REG_DATA, bytes[done]);
+    }
+    return done;
+}
+
+size_t fdc_host_result(fdc_host *host, uint8_t result[7]) {
+    size_t count = 0;
+    await(host, 0, FDC_SIGNAL_EXECUTING, FDC_WAIT_TIMEOUT);
+    while (host->signals & FDC_SIGNAL_RESULT)
+        result[count++] = fdc_host_in(host, FDC_REG_DATA);
+    return count;
+}
+
+bool fdc_host_progress(fdc_host *host, unsigned done, unsigned total, fdc_error *error) {
+    if (!host->budget)
+        return FDC_FAIL(error, FDC_LIMIT,
+                        "the controller's work passed the limit of %llu events for one call",
+                        (unsigned long long)FDC_HOST_EVENT_BUDGET);
+    if (host->progress && !host->progress(host->progress_context, done, total))
+        return FDC_FAIL(error, FDC_CANCELLED, "the work was cancelled");
+    return true;
+}
