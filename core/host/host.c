@@ -70,6 +70,8 @@ void fdc_host_finish(fdc_host *host) {
     fdc_board_flush(host->board);
     if (host->command_open)
         close_command(host);
+    if (host->journal) /* marks where the operation's time ends */
+        fdc_journal_signals(host->journal, fdc_host_now(host), host->signals);
 }
 
 static void put_wd179x_command(fdc_host *host, uint8_t opcode) {
