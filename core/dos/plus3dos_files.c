@@ -30,16 +30,16 @@ static bool is_header(const uint8_t *header) {
     return !memcmp(header, signature, sizeof signature - 2) && header[AT_SUM] == header_sum(header);
 }
 
-void fdc_plus3_describe(fdc_fs *fs, fdc_file *file) {
+void fdc_plus3dos_describe(fdc_fs *fs, fdc_file *file) {
     uint8_t header[HEADER_SIZE];
     fdc_place place;
     fdc_error unused;
     if (file->size < HEADER_SIZE || !fdc_fs_locate(fs, file, 0, &place) ||
         !fdc_volume_read(&fs->volume, place, header, sizeof header, &unused) || !is_header(header))
         return;
-    uint32_t records = (file->size + FDC_PLUS3_RECORD - 1) / FDC_PLUS3_RECORD;
+    uint32_t records = (file->size + FDC_PLUS3DOS_RECORD - 1) / FDC_PLUS3DOS_RECORD;
     uint32_t stated = FDC_MAX(fdc_get_le32(header + AT_FILE_SIZE), HEADER_SIZE);
-    file->size = FDC_MIN(stated, records * FDC_PLUS3_RECORD) - HEADER_SIZE;
+    file->size = FDC_MIN(stated, records * FDC_PLUS3DOS_RECORD) - HEADER_SIZE;
     file->header = header[AT_TYPE];
     file->length = fdc_get_le16(header + AT_LENGTH);
     file->start = fdc_get_le16(header + AT_START);
@@ -49,8 +49,8 @@ void fdc_plus3_describe(fdc_fs *fs, fdc_file *file) {
     }
 }
 
-bool fdc_plus3_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
-                    fdc_error *error) {
+bool fdc_plus3dos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
+                       fdc_error *error) {
     if (form == FDC_READ_HOBETA)
         return FDC_FAIL(error, FDC_BAD_INPUT, "Hobeta holds TR-DOS files, and this is +3DOS");
     size_t start = bytes->size;
@@ -110,7 +110,7 @@ static bool allowed(const uint8_t *part, size_t size) {
 }
 
 static bool check_name(const fdc_fs *fs, const fdc_file_name *name, fdc_error *error) {
-    return (name->name[0] != ' ' && name->user <= FDC_PLUS3_MAX_USER &&
+    return (name->name[0] != ' ' && name->user <= FDC_PLUS3DOS_MAX_USER &&
             allowed(name->name, sizeof name->name) && allowed(name->type, sizeof name->type)) ||
            FDC_FAIL(error, FDC_BAD_INPUT,
                     "\"%s\" is no +3DOS name, which is ASCII without spaces or <>.,;:=?*[]/|\\",
@@ -123,42 +123,42 @@ static bool free_entries(fdc_plus3dos *dos, const fdc_file *file, fdc_error *err
                         "the file \"%s\" is read-only; clear its read_only attribute first",
                         fdc_fs_full_text(&dos->fs, &file->name).text);
     for (unsigned i = 0; i < dos->entry_count; i++)
-        if (fdc_plus3_owns(&dos->entries[i], &file->name))
-            dos->entries[i].user = FDC_PLUS3_UNUSED;
-    fdc_plus3_index(dos);
+        if (fdc_plus3dos_owns(&dos->entries[i], &file->name))
+            dos->entries[i].user = FDC_PLUS3DOS_UNUSED;
+    fdc_plus3dos_index(dos);
     return true;
 }
 
 /* The first entry of `user` (a free one, or the label), or NULL. */
-static fdc_plus3_entry *find_entry(fdc_plus3dos *dos, uint8_t user) {
+static fdc_plus3dos_entry *find_entry(fdc_plus3dos *dos, uint8_t user) {
     for (unsigned i = 0; i < dos->entry_count; i++)
         if (dos->entries[i].user == user)
             return &dos->entries[i];
     return NULL;
 }
 
-static fdc_plus3_entry *claim_entry(fdc_plus3dos *dos, uint8_t user, fdc_error *error) {
-    fdc_plus3_entry *entry = find_entry(dos, FDC_PLUS3_UNUSED);
+static fdc_plus3dos_entry *claim_entry(fdc_plus3dos *dos, uint8_t user, fdc_error *error) {
+    fdc_plus3dos_entry *entry = find_entry(dos, FDC_PLUS3DOS_UNUSED);
     if (entry)
-        *entry = (fdc_plus3_entry){.user = user};
+        *entry = (fdc_plus3dos_entry){.user = user};
     else
         fdc_error_set(error, FDC_CATALOGUE_FULL, "the directory is full: it has %u entries",
                       dos->entry_count);
     return entry;
 }
 
-static void name_entry(fdc_plus3_entry *entry, const fdc_file_name *name) {
+static void name_entry(fdc_plus3dos_entry *entry, const fdc_file_name *name) {
     memcpy(entry->name, name->name, sizeof entry->name);
     memcpy(entry->type, name->type, sizeof entry->type);
 }
 
 /* Gives an entry the lowest free blocks, for the file's bytes from `from` up to `end`. */
-static void allocate(fdc_plus3dos *dos, fdc_plus3_entry *entry, size_t from, size_t end) {
-    size_t extent = end ? (end - 1) / FDC_PLUS3_EXTENT : 0;
+static void allocate(fdc_plus3dos *dos, fdc_plus3dos_entry *entry, size_t from, size_t end) {
+    size_t extent = end ? (end - 1) / FDC_PLUS3DOS_EXTENT : 0;
     entry->extent_low = extent & 0x1F;
     entry->extent_high = (uint8_t)(extent >> 5);
-    entry->records =
-        (uint8_t)((end - extent * FDC_PLUS3_EXTENT + FDC_PLUS3_RECORD - 1) / FDC_PLUS3_RECORD);
+    entry->records = (uint8_t)((end - extent * FDC_PLUS3DOS_EXTENT + FDC_PLUS3DOS_RECORD - 1) /
+                               FDC_PLUS3DOS_RECORD);
     for (unsigned slot = 0, block = 0; from < end; slot++, from += dos->block_size) {
         while (dos->used[block])
             block++;
@@ -173,12 +173,12 @@ static void allocate(fdc_plus3dos *dos, fdc_plus3_entry *entry, size_t from, siz
 /* A header states the size; without one, the last entry says how full its last record is. */
 static bool add_entries(fdc_plus3dos *dos, const fdc_file_name *name, size_t size, bool has_header,
                         fdc_error *error) {
-    size_t room = (size_t)dos->fs.catalogue.free_sectors * FDC_PLUS3_SECTOR;
+    size_t room = (size_t)dos->fs.catalogue.free_sectors * FDC_PLUS3DOS_SECTOR;
     size_t span = (size_t)dos->entry_blocks * dos->block_size, from = 0;
     if (size > room)
         return FDC_FAIL(error, FDC_DISK_FULL,
                         "the disk is full: the file needs %zu bytes, and %zu are free", size, room);
-    fdc_plus3_entry *entry;
+    fdc_plus3dos_entry *entry;
     do {
         entry = claim_entry(dos, name->user, error);
         if (!entry)
@@ -187,26 +187,26 @@ static bool add_entries(fdc_plus3dos *dos, const fdc_file_name *name, size_t siz
         allocate(dos, entry, from, FDC_MIN(size, from + span));
         from += span;
     } while (from < size);
-    entry->last_bytes = has_header ? 0 : size % FDC_PLUS3_RECORD;
-    fdc_plus3_index(dos);
+    entry->last_bytes = has_header ? 0 : size % FDC_PLUS3DOS_RECORD;
+    fdc_plus3dos_index(dos);
     return true;
 }
 
 /* Zeros fill the last record, and the format's filler the last sector. */
 static bool write_content(fdc_fs *fs, const fdc_file *file, fdc_buffer *bytes, fdc_error *error) {
-    fdc_buffer_fill(bytes, 0, -bytes->size % FDC_PLUS3_RECORD);
-    fdc_buffer_fill(bytes, FDC_PLUS3_UNUSED, -bytes->size % FDC_PLUS3_SECTOR);
+    fdc_buffer_fill(bytes, 0, -bytes->size % FDC_PLUS3DOS_RECORD);
+    fdc_buffer_fill(bytes, FDC_PLUS3DOS_UNUSED, -bytes->size % FDC_PLUS3DOS_SECTOR);
     if (bytes->failed)
         return FDC_FAIL_MEMORY(error);
     fdc_place place;
     for (unsigned i = 0; i < file->sectors && fdc_fs_locate(fs, file, i, &place); i++)
-        if (!fdc_volume_write(&fs->volume, place, bytes->data + i * FDC_PLUS3_SECTOR,
-                              FDC_PLUS3_SECTOR, error))
+        if (!fdc_volume_write(&fs->volume, place, bytes->data + i * FDC_PLUS3DOS_SECTOR,
+                              FDC_PLUS3DOS_SECTOR, error))
             return false;
     return true;
 }
 
-bool fdc_plus3_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
+bool fdc_plus3dos_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
     fdc_plus3dos *dos = (fdc_plus3dos *)fs;
     fdc_file_name name = fdc_name_in_capitals(file->name);
     const fdc_file *old = file->replace ? fdc_fs_named(fs, &name) : NULL;
@@ -222,18 +222,19 @@ bool fdc_plus3_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_er
     fdc_buffer bytes = {0};
     fdc_buffer_append(&bytes, header, header_size);
     fdc_buffer_append(&bytes, file->content, file->size);
-    bool ok = write_content(fs, added, &bytes, error) && fdc_plus3_store(dos, error);
+    bool ok = write_content(fs, added, &bytes, error) && fdc_plus3dos_store(dos, error);
     fdc_buffer_free(&bytes);
     return ok;
 }
 
-bool fdc_plus3_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error) {
+bool fdc_plus3dos_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error) {
     (void)namesakes; /* entries of one name are one file */
     fdc_plus3dos *dos = (fdc_plus3dos *)fs;
-    return free_entries(dos, file, error) && fdc_plus3_store(dos, error);
+    return free_entries(dos, file, error) && fdc_plus3dos_store(dos, error);
 }
 
-bool fdc_plus3_change(fdc_fs *fs, const fdc_file *file, const fdc_file *changed, fdc_error *error) {
+bool fdc_plus3dos_change(fdc_fs *fs, const fdc_file *file, const fdc_file *changed,
+                         fdc_error *error) {
     fdc_plus3dos *dos = (fdc_plus3dos *)fs;
     fdc_file_name name = changed->name;
     if (memcmp(&name, &file->name, sizeof name) != 0) {
@@ -246,27 +247,27 @@ bool fdc_plus3_change(fdc_fs *fs, const fdc_file *file, const fdc_file *changed,
     name.type[1] |= changed->system ? 0x80 : 0;
     name.type[2] |= changed->archive ? 0x80 : 0;
     for (unsigned i = 0; i < dos->entry_count; i++)
-        if (fdc_plus3_owns(&dos->entries[i], &file->name))
+        if (fdc_plus3dos_owns(&dos->entries[i], &file->name))
             name_entry(&dos->entries[i], &name);
-    return fdc_plus3_store(dos, error);
+    return fdc_plus3dos_store(dos, error);
 }
 
 /* +3DOS has no label of its own, and passes over that of CP/M 3. */
-bool fdc_plus3_set_label(fdc_fs *fs, const uint8_t *padded, fdc_error *error) {
+bool fdc_plus3dos_set_label(fdc_fs *fs, const uint8_t *padded, fdc_error *error) {
     fdc_plus3dos *dos = (fdc_plus3dos *)fs;
     for (size_t i = 0; i < FDC_FS_MAX_LABEL; i++)
         if (padded[i] < ' ' || padded[i] >= 0x7F)
             return FDC_FAIL(error, FDC_BAD_INPUT, "the label of a +3DOS disk must be ASCII");
-    fdc_plus3_entry *entry = find_entry(dos, FDC_PLUS3_LABEL);
+    fdc_plus3dos_entry *entry = find_entry(dos, FDC_PLUS3DOS_LABEL);
     if (entry)
-        entry->user = FDC_PLUS3_UNUSED;
+        entry->user = FDC_PLUS3DOS_UNUSED;
     if (fdc_name_trim(padded, FDC_FS_MAX_LABEL)) {
-        entry = claim_entry(dos, FDC_PLUS3_LABEL, error);
+        entry = claim_entry(dos, FDC_PLUS3DOS_LABEL, error);
         if (!entry)
             return false;
         memcpy(entry->name, padded, sizeof entry->name);
         memcpy(entry->type, padded + sizeof entry->name, sizeof entry->type);
         entry->extent_low = 1; /* the label exists */
     }
-    return fdc_plus3_store(dos, error);
+    return fdc_plus3dos_store(dos, error);
 }

@@ -11,8 +11,8 @@ enum {
 };
 
 /* Larger disks take 2K blocks, and with two sides and 80 cylinders are the PCW's 720K format. */
-static fdc_plus3_spec spec_for(unsigned cylinders, unsigned sides) {
-    fdc_plus3_spec spec = fdc_plus3_usual_spec;
+static fdc_plus3dos_spec spec_for(unsigned cylinders, unsigned sides) {
+    fdc_plus3dos_spec spec = fdc_plus3dos_usual_spec;
     unsigned tracks = cylinders * sides;
     spec.cylinders = (uint8_t)cylinders;
     spec.format = sides == 2 ? 3 : 0;
@@ -22,7 +22,7 @@ static fdc_plus3_spec spec_for(unsigned cylinders, unsigned sides) {
     return spec;
 }
 
-static bool format_track(fdc_driver *driver, const fdc_plus3_spec *spec, fdc_place place,
+static bool format_track(fdc_driver *driver, const fdc_plus3dos_spec *spec, fdc_place place,
                          bool verify, fdc_error *error) {
     fdc_plan plan;
     plan.index_mark = 92;
@@ -32,8 +32,8 @@ static bool format_track(fdc_driver *driver, const fdc_plus3_spec *spec, fdc_pla
                                                    .h = (uint8_t)place.side,
                                                    .r = (uint8_t)(i + 1),
                                                    .n = spec->n},
-                                            .size = FDC_PLUS3_SECTOR,
-                                            .fill = FDC_PLUS3_UNUSED,
+                                            .size = FDC_PLUS3DOS_SECTOR,
+                                            .fill = FDC_PLUS3DOS_UNUSED,
                                             .gap2 = (uint8_t)fdc_gap2_bytes(FDC_MFM)};
     fdc_plan_space(&plan, LEAD, spec->format_gap);
     return fdc_driver_seek(driver, place.cylinder, place.side, error) &&
@@ -42,13 +42,13 @@ static bool format_track(fdc_driver *driver, const fdc_plus3_spec *spec, fdc_pla
 }
 
 /* The usual disk goes without a specification, as the ROM leaves it. */
-static bool write_spec(fdc_driver *driver, const fdc_plus3_spec *spec, fdc_error *error) {
-    uint8_t sector[FDC_PLUS3_SECTOR];
+static bool write_spec(fdc_driver *driver, const fdc_plus3dos_spec *spec, fdc_error *error) {
+    uint8_t sector[FDC_PLUS3DOS_SECTOR];
     fdc_reading outcome;
-    memset(sector, FDC_PLUS3_UNUSED, sizeof sector);
+    memset(sector, FDC_PLUS3DOS_UNUSED, sizeof sector);
     memset(sector, 0, 16);
     memcpy(sector, spec, sizeof *spec);
-    return !memcmp(spec, &fdc_plus3_usual_spec, sizeof *spec) ||
+    return !memcmp(spec, &fdc_plus3dos_usual_spec, sizeof *spec) ||
            fdc_driver_write(driver, (fdc_place){0, 0, 1}, sector, sizeof sector, false, &outcome,
                             error);
 }
@@ -58,7 +58,7 @@ bool fdc_plus3dos_format(fdc_driver *driver, const fdc_format_request *request,
     if (request->cylinders < LEAST_CYLINDERS || request->cylinders > FDC_FORMAT_MAX_CYLINDERS)
         return FDC_FAIL(error, FDC_BAD_INPUT, "a +3DOS disk has from %d to %d cylinders, not %u",
                         LEAST_CYLINDERS, FDC_FORMAT_MAX_CYLINDERS, request->cylinders);
-    fdc_plus3_spec spec = spec_for(request->cylinders, request->sides);
+    fdc_plus3dos_spec spec = spec_for(request->cylinders, request->sides);
     unsigned total = request->cylinders * request->sides;
     if (!fdc_driver_extend(driver, request->cylinders, request->sides, error))
         return false;

@@ -42,7 +42,7 @@ static uint32_t try_slots(const slot_rules *rules, fdc_upd_format *format,
         formatted[i].offset = (start + preamble) * scale;
         for (unsigned k = 0; k < taken; k++)
             memcpy(format->ids[slots++], (uint8_t[]){k ? ~id->c : id->c, id->h, id->r, id->n}, 4);
-        end = start + length + 1;
+        end = start + FDC_MAX(length, pitch) + 1; /* only gap 4b stops at the index */
     }
     format->count = (uint8_t)slots;
     return end - FDC_MIN(end, rules->track_bytes / scale);

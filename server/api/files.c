@@ -1,6 +1,161 @@
-/* The files on a disk. */
-#include "api.h"
+/* The files on a disk, as they are seen without a drive. */
+#include "files.h"
+
+#include <stdio.h>
+
+#include "core/base/bytes.h"
+
+const fdc_file *files_find(fdcd_request *request, const fdc_fs *fs) {
+    size_t length;
+    const char *text = request_path(request, "name", &length);
+    unsigned user = 0;
+    fdc_error error;
+    if (!query_unsigned(request, "user", 0, 15, &user))
+        return NULL;
+    const fdc_file *file = fdc_fs_find(fs, text, length, user, &error);
+    if (!file)
+        problem_from_core(&request->problem, &error);
+    return file;
+}
+
+bool files_named_by_index(const fdcd_request *request) {
+    size_t length;
+    unsigned index;
+    const char *text = request_path(request, "name", &length);
+    return fdc_fs_parse_index(text, length, &index);
+}
+
+static json_t *number_or_null(int32_t number) {
+    return number == FDC_FS_UNSET ? json_null() : json_integer(number);
+}
+
+json_t *files_disk_json(const fdc_fs *fs) {
+    const fdc_catalogue *disk = fdc_fs_catalogue(fs);
+    size_t shown = disk->label_size;
+    while (shown && (disk->label[shown - 1] == ' ' || !disk->label[shown - 1]))
+        shown--;
+    return json_pack("{ss ss so si si}", "filesystem", fdc_fs_name(disk->kind), "label",
+                     fdc_name_to_text(disk->label, shown).text, "label_hex",
+                     text_json_hex(disk->label, disk->label_size), "sector_size", disk->sector_size,
+                     "free_sectors", disk->free_sectors);
+}
+
+static json_t *plus3dos_json(const fdc_file *file) {
+    static const char *const headers[] = {"program", "numbers", "characters", "code", "other"};
+    const char *header = file->header == FDC_FS_UNSET ? NULL : headers[FDC_MIN(file->header, 4)];
+    return json_pack("{si ss? sb sb sb}", "user", file->name.user, "header", header, "read_only",
+                     file->read_only, "system", file->system, "archive", file->archive);
+}
+
+json_t *files_item_json(fdc_fs *fs, const fdc_file *entry) {
+    fdc_file file = fdc_fs_describe(fs, entry);
+    json_t *item = json_pack(
+        "{si ss so ss so si si sb si so so}", "index", file.index, "name",
+        fdc_fs_stem_text(&file.name).text, "name_hex",
+        text_json_hex(file.name.name, sizeof file.name.name), "type",
+        fdc_fs_type_text(fs, &file.name).text, "start", number_or_null(file.start), "length",
+        file.length == FDC_FS_UNSET ? (int)file.size : file.length, "sectors", file.sectors,
+        "deleted", file.deleted, "size", file.size, "autostart", number_or_null(file.autostart),
+        "program_length", number_or_null(file.program_length));
+    if (fdc_fs_catalogue(fs)->kind == FDC_FS_PLUS3DOS &&
+        json_object_update_new(item, plus3dos_json(&file)) != 0) {
+        json_decref(item);
+        return NULL;
+    }
+    return item;
+}
+
+static json_t *listing_json(fdc_fs *fs) {
+    const fdc_catalogue *catalogue = fdc_fs_catalogue(fs);
+    json_t *items = json_array(), *listing = files_disk_json(fs);
+    for (unsigned i = 0; i < catalogue->count; i++)
+        api_append(&items, files_item_json(fs, &catalogue->files[i]));
+    if (json_object_update_new(listing, json_pack("{so sn}", "items", items, "next")) == 0)
+        return listing;
+    json_decref(listing);
+    return NULL;
+}
+
+/* A disk without a file system is an ordinary thing to look at, and lists as such. */
+static bool respond_listing(fdcd_request *request, fdc_fs *fs) {
+    if (fs)
+        return respond_json(request, 200, listing_json(fs));
+    return respond_json(request, 200,
+                        json_pack("{ss ss ss si si s[] sn}", "filesystem", fdc_fs_name(FDC_FS_NONE),
+                                  "label", "", "label_hex", "", "sector_size", 0, "free_sectors", 0,
+                                  "items", "next"));
+}
+
+static bool respond_map(fdcd_request *request, const fdc_fs *fs, const fdc_file *file) {
+    json_t *items = json_array();
+    fdc_place place;
+    for (unsigned i = 0; i < file->sectors; i++)
+        if (fdc_fs_locate(fs, file, i, &place))
+            api_append(&items, json_pack("{si si si}", "cylinder", place.cylinder, "side",
+                                         place.side, "sector", place.sector));
+    return api_respond_list(request, items, 0);
+}
+
+static bool respond_bytes(fdcd_request *request, fdc_fs *fs, const fdc_file *file,
+                          fdc_read_form form) {
+    fdc_buffer bytes = {0};
+    fdc_error error;
+    if (!fdc_fs_read(fs, file, form, &bytes, &error)) {
+        fdc_buffer_free(&bytes);
+        return FAIL_CORE(&request->problem, &error);
+    }
+    char name[2 * sizeof(fdc_name_text) + 1];
+    snprintf(name, sizeof name, "%s.$%s", fdc_fs_stem_text(&file->name).text,
+             fdc_fs_type_text(fs, &file->name).text);
+    respond_filename(request,
+                     form == FDC_READ_HOBETA ? name : fdc_fs_full_text(fs, &file->name).text);
+    return respond_buffer(request, 200, TYPE_BYTES, &bytes);
+}
+
+static bool respond_one(fdcd_request *request, fdc_fs *fs) {
+    const fdc_read_form forms[] = {files_named_by_index(request) ? FDC_READ_PART : FDC_READ_CONTENT,
+                                   FDC_READ_RAW, FDC_READ_SECTORS, FDC_READ_HOBETA};
+    unsigned choice = 0;
+    if (!query_choice(request, "as", "content raw sectors hobeta map", &choice))
+        return false;
+    const fdc_file *file = files_find(request, fs);
+    return file && (choice < FDC_COUNT(forms) ? respond_bytes(request, fs, file, forms[choice])
+                                              : respond_map(request, fs, file));
+}
+
+static bool view(fdcd_request *request, bool (*respond)(fdcd_request *, fdc_fs *)) {
+    fdcd_image image;
+    fdc_error error;
+    fdc_disk *disk = api_load_disk(request, &image);
+    if (!disk)
+        return false;
+    fdc_fs *fs = fdc_fs_view(disk, &error);
+    bool ok = fs || (respond == respond_listing && error.code == FDC_NO_FILESYSTEM)
+                  ? respond(request, fs)
+                  : FAIL_CORE(&request->problem, &error);
+    fdc_fs_free(fs);
+    fdc_disk_free(disk);
+    return ok;
+}
+
+static bool list_files(fdcd_request *request) {
+    return view(request, respond_listing);
+}
+
+static bool get_file(fdcd_request *request) {
+    return view(request, respond_one);
+}
+
+#define FILES "/v1/images/{id}/files"
 
 const fdcd_route file_routes[] = {
+    {"GET", FILES, list_files, .query = "version", .memory_mb = 4},
+    {"POST", FILES, files_post_hobeta, .body = BODY_BYTES, .query = "replace"},
+    {"PATCH", FILES, files_relabel, .body = BODY_JSON},
+    {"GET", FILES "/{name*}", get_file, .query = "version as user", .memory_mb = 12},
+    {"PUT", FILES "/{name*}", files_put, .body = BODY_BYTES,
+     .query = "start autostart program_length array header replace user"},
+    {"PATCH", FILES "/{name*}", files_rename, .body = BODY_JSON, .query = "user"},
+    {"DELETE", FILES "/{name*}", files_erase, .query = "user"},
     {0},
 };

@@ -1,0 +1,151 @@
+/* The jobs on a whole disk: verify, copy and compact. */
+#include "jobs.h"
+
+#include <stdlib.h>
+
+#include "core/base/bytes.h"
+#include "core/dos/choose.h"
+#include "core/dos/copy.h"
+#include "core/dos/verify.h"
+
+typedef struct {
+    fdcd_job_target target;
+    int64_t from, version;
+    char name[STORE_NAME_SIZE];
+} disk_job;
+
+static json_t *sector_remark_json(const fdc_remark *remark) {
+    return json_pack("{si si si ss so}", "cylinder", remark->place.cylinder, "side",
+                     remark->place.side, "sector", remark->place.sector, "code", remark->code,
+                     "detail", text_json(remark->detail));
+}
+
+static json_t *file_remark_json(const fdc_remark *remark) {
+    return json_pack("{ss so so}", "code", remark->code, "index",
+                     remark->file < 0 ? json_null() : json_integer(remark->file), "detail",
+                     text_json(remark->detail));
+}
+
+static json_t *remarks_json(const fdc_remarks *remarks,
+                            json_t *(*remark_json)(const fdc_remark *)) {
+    json_t *items = json_array();
+    for (size_t i = 0; i < fdc_remarks_count(remarks); i++)
+        api_append(&items, remark_json(fdc_remarks_at(remarks, i)));
+    return items;
+}
+
+static json_t *verify_json(const fdc_driver *driver, const fdc_verify_report *report) {
+    bool sound = report->sectors && !report->bad_sectors.total && !report->catalogue_faults.total;
+    return json_pack("{sb ss ss si si si si si so so}", "ok", sound, "board",
+                     job_board_name(driver), "filesystem", fdc_fs_name(report->filesystem),
+                     "tracks", report->tracks, "unformatted_tracks", report->unformatted_tracks,
+                     "sectors", report->sectors, "deleted_marks", report->deleted_marks,
+                     "bad_sector_count", (int)report->bad_sectors.total, "bad_sectors",
+                     remarks_json(&report->bad_sectors, sector_remark_json), "catalogue_faults",
+                     remarks_json(&report->catalogue_faults, file_remark_json));
+}
+
+static bool run_verify(fdcd_operation *operation, void *context, json_t **result) {
+    const disk_job *job = context;
+    fdc_disk *disk = operation_read(operation, job->target.image, job->version);
+    fdc_verify_report report = {0};
+    fdc_driver driver;
+    fdc_error error;
+    bool ok =
+        job_start(operation, job->target.board, disk, &driver) &&
+        (fdc_verify_disk(&driver, &report, &error) || FAIL_CORE(operation->problem, &error)) &&
+        job_result(operation, result, verify_json(&driver, &report));
+    fdc_remarks_free(&report.bad_sectors);
+    fdc_remarks_free(&report.catalogue_faults);
+    return ok;
+}
+
+static json_t *copy_json(const disk_job *job, const fdc_driver *driver,
+                         const fdc_copy_report *report) {
+    return json_pack("{sI ss sb si si si so}", "from", (json_int_t)job->from, "board",
+                     job_board_name(driver), "exact", !report->losses.total, "tracks",
+                     report->tracks, "sectors", report->sectors, "loss_count",
+                     (int)report->losses.total, "losses",
+                     remarks_json(&report->losses, sector_remark_json));
+}
+
+/* The target is unit 0, and grows first so that its drive reaches as far as the source's. */
+static bool start_copy(fdcd_operation *operation, const disk_job *job, fdc_driver *driver) {
+    fdc_disk *target = job->target.image ? operation_write(operation, job->target.image)
+                                         : operation_create(operation, fdc_disk_new(1, 1),
+                                                            job->name[0] ? job->name : NULL, NULL);
+    fdc_disk *source = target ? operation_read(operation, job->from, job->version) : NULL;
+    fdc_board_kind board = job->target.board;
+    fdc_error error;
+    if (!source)
+        return false;
+    if (board == FDC_BOARD_KINDS && !fdc_choose_board(source, true, &board, &error))
+        return FAIL_CORE(operation->problem, &error);
+    target->cylinders = FDC_MAX(target->cylinders, source->cylinders);
+    const fdc_unit units[] = {fdc_choose_unit(target), fdc_choose_unit(source)};
+    return job_start_units(operation, fdc_choose_model(board, source), units, 2, driver);
+}
+
+static bool run_copy(fdcd_operation *operation, void *context, json_t **result) {
+    fdc_copy_report report = {0};
+    fdc_driver driver;
+    fdc_error error;
+    bool ok =
+        start_copy(operation, context, &driver) &&
+        (fdc_copy_disk(&driver, 1, 0, &report, &error) || FAIL_CORE(operation->problem, &error)) &&
+        job_result(operation, result, copy_json(context, &driver, &report));
+    fdc_remarks_free(&report.losses);
+    return ok;
+}
+
+static bool run_compact(fdcd_operation *operation, void *context, json_t **result) {
+    const disk_job *job = context;
+    fdc_driver driver;
+    fdc_error error;
+    fdc_fs *fs = job_mount(operation, job->target.board,
+                           operation_write(operation, job->target.image), &driver);
+    if (!fs)
+        return false;
+    const fdc_catalogue before = *fdc_fs_catalogue(fs), *after = fdc_fs_catalogue(fs);
+    bool ok = (fdc_fs_compact(fs, &error) || FAIL_CORE(operation->problem, &error)) &&
+              job_result(operation, result,
+                         json_pack("{si si si si}", "files", after->count, "removed",
+                                   before.count - after->count, "freed_sectors",
+                                   (int)after->free_sectors - (int)before.free_sectors,
+                                   "free_sectors", after->free_sectors));
+    fdc_fs_free(fs);
+    return ok;
+}
+
+static bool submit(fdcd_request *request, fdcd_job_spec spec, const disk_job *job) {
+    disk_job *kept = malloc(sizeof *kept);
+    if (!kept)
+        return FAIL_MEMORY(&request->problem);
+    *kept = *job;
+    spec.image = job->target.image;
+    spec.release = free;
+    spec.context = kept;
+    return api_run_job(request, &spec);
+}
+
+bool post_verify_job(fdcd_request *request, const fdcd_fields *body, fdcd_job_target target) {
+    disk_job job = {.target = target};
+    return fields_only(body, JOB_FIELDS "version") && field_require(body, "image") &&
+           field_id(body, "version", &job.version) &&
+           submit(request, (fdcd_job_spec){.type = "verify", .run = run_verify}, &job);
+}
+
+bool post_copy_job(fdcd_request *request, const fdcd_fields *body, fdcd_job_target target) {
+    disk_job job = {.target = target};
+    return fields_only(body, JOB_FIELDS "from version name") && field_require(body, "from") &&
+           field_id(body, "from", &job.from) && field_id(body, "version", &job.version) &&
+           job_image_name(request, body, job.name) &&
+           (job.from != target.image || FAIL_FIELD(body, "from", "must differ from \"image\"")) &&
+           submit(request, (fdcd_job_spec){.type = "copy", .run = run_copy}, &job);
+}
+
+bool post_compact_job(fdcd_request *request, const fdcd_fields *body, fdcd_job_target target) {
+    return fields_only(body, JOB_FIELDS) && field_require(body, "image") &&
+           submit(request, (fdcd_job_spec){.type = "compact", .run = run_compact},
+                  &(disk_job){.target = target});
+}
