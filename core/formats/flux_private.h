@@ -5,7 +5,9 @@
 #include "cells_private.h"
 
 enum {
-    FDC_FLUX_MAX_REVOLUTIONS = 8
+    FDC_FLUX_MAX_REVOLUTIONS = 8,
+    FDC_FLUX_SHORTEST_CELL_NS = 700,
+    FDC_FLUX_LONGEST_CELL_NS = 4200,
 };
 
 /* Times are in nanoseconds. */

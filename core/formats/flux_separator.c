@@ -7,8 +7,6 @@ enum {
     BIN_NS = 50,
     BINS = 360,
     USUAL_CELL_NS = 2000,
-    SHORTEST_CELL_NS = 700,
-    LONGEST_CELL_NS = 4200,
     /* A revolution is cut off here, which is already too long for a track. */
     MOST_CELLS = FDC_TRACK_MAX_CELLS + 64,
 };
@@ -38,7 +36,8 @@ static float find_cell_time(const fdc_revolution *revolution, float fallback) {
         histogram[FDC_MIN((revolution->intervals[i] / (BIN_NS / 2) + 1) / 2, (uint32_t)BINS)]++;
     float best = fallback;
     float best_fit = FDC_MAX(fit_of(histogram, fallback), 0.55F * (float)revolution->count);
-    for (unsigned cell = SHORTEST_CELL_NS; cell <= LONGEST_CELL_NS; cell += cell / 100) {
+    for (unsigned cell = FDC_FLUX_SHORTEST_CELL_NS; cell <= FDC_FLUX_LONGEST_CELL_NS;
+         cell += cell / 100) {
         float fit = fit_of(histogram, (float)cell);
         if (fit > best_fit) {
             best = (float)cell;

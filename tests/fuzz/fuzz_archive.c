@@ -1,0 +1,39 @@
+#include <stdlib.h>
+#include <zip.h>
+
+#include "image_target.h"
+#include "server/archive/archive.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    fdcd_archive_entry entry = {0};
+    fdcd_problem problem = {0};
+    if (archive_is_zip(bytes, size) &&
+        !archive_extract(bytes, size, size % 4 ? NULL : "B.TRD", &entry, &problem) && !problem.kind)
+        abort();
+    archive_entry_free(&entry);
+    return 0;
+}
+
+static void seed_zip(const char *const *names, zip_int32_t method) {
+    fdc_buffer trd = sample_trd();
+    zip_source_t *memory = zip_source_buffer_create(NULL, 0, 0, NULL);
+    zip_t *zip = zip_open_from_source(memory, ZIP_TRUNCATE, NULL);
+    zip_source_keep(memory);
+    for (zip_uint64_t i = 0; names[i]; i++) {
+        zip_file_add(zip, names[i], zip_source_buffer(zip, trd.data, 2304 >> i, 0), 0);
+        zip_set_file_compression(zip, i, method, 0);
+        zip_file_set_mtime(zip, i, 1000000000, 0);
+    }
+    uint8_t bytes[16384];
+    if (zip_close(zip) != 0 || zip_source_open(memory) != 0)
+        abort();
+    fuzz_seed(bytes, (size_t)zip_source_read(memory, bytes, sizeof bytes));
+    zip_source_free(memory);
+    fdc_buffer_free(&trd);
+}
+
+void fuzz_seeds(void) {
+    seed_zip((const char *[]){"a.trd", NULL}, ZIP_CM_DEFLATE);
+    seed_zip((const char *[]){"a.trd", "disks/b.trd", "._a.trd", NULL}, ZIP_CM_DEFLATE);
+    seed_zip((const char *[]){"disk", "readme", NULL}, ZIP_CM_STORE);
+}

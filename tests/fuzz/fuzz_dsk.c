@@ -1,0 +1,10 @@
+#include "image_target.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    return fuzz_image("dsk", bytes, size) | fuzz_image("edsk", bytes, size);
+}
+
+void fuzz_seeds(void) {
+    fuzz_seed_disks("dsk");
+    fuzz_seed_disks("edsk");
+}
