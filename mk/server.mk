@@ -37,5 +37,11 @@ $(BUILD)/embedded.o: $(BUILD)/embedded.c | server-packages
 $(BUILD)/fdcd: $(SERVER_OBJECTS) $(BUILD)/libfdc.a
 	$(COMPILE) $(LDFLAGS) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
 
-# Until the core has its host, calls into it stay unresolved.
-SERVER_LIBS += $(if $(wildcard core/host/host.c),,-no-pie -Xlinker --unresolved-symbols=ignore-all)
+# What the tests of failures and of races run; they ask for these themselves.
+$(BUILD)/tests/faults.so: tests/support/faults.c | server-packages
+	@mkdir -p $(@D)
+	$(CC) -std=c11 $(WARNINGS) -D_GNU_SOURCE -O1 -fPIC -shared $< -o $@
+
+$(BUILD)/threads/fdcd: always
+	@$(MAKE) BUILD=$(BUILD)/threads/build CFLAGS='-O1 -g' SANITIZE=-fsanitize=thread all
+	@ln -sf build/fdcd $@

@@ -7,6 +7,7 @@
 
 #include "api/api.h"
 #include "base/files.h"
+#include "base/json_text.h"
 #include "core/base/bytes.h"
 #include "http/listener.h"
 #include "http/server.h"
@@ -135,7 +136,7 @@ bool daemon_run(const fdcd_config *config, fdcd_problem *problem) {
     sigaddset(&signals, SIGINT);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     tune_allocator();
-    json_object_seed(0);
+    json_text_init();
     daemon_parts parts = {0};
     bool ok = start(&parts, config, problem);
     if (ok)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "api.h"
+#include "server/base/json_text.h"
 
 /* Without its result. */
 static json_t *job_json(fdcd_jobs *jobs, fdcd_job *job) {
@@ -33,8 +34,9 @@ static bool respond_job(fdcd_request *request, unsigned status, fdcd_job *job) {
 }
 
 static bool refuse_job(fdcd_request *request, fdcd_job *job) {
+    json_error_t error;
     json_t *result =
-        job->result ? json_loads(job->result, JSON_DECODE_ANY | JSON_ALLOW_NUL, NULL) : json_null();
+        job->result ? json_text_parse(job->result, strlen(job->result), &error) : json_null();
     respond_problem_member(
         request, "job",
         api_merge(job_json(request->app->jobs, job), json_pack("{so}", "result", result)));
@@ -58,7 +60,7 @@ static bool read_key(fdcd_request *request, fdcd_job_options *options, char **ca
     if (!key || !*key)
         return true;
     options->key = key;
-    options->request = *canonical = json_dumps(request->json, JSON_COMPACT | JSON_SORT_KEYS);
+    options->request = *canonical = text_of_json(request->json, JSON_SORT_KEYS);
     return *canonical || FAIL_MEMORY(&request->problem);
 }
 

@@ -88,9 +88,24 @@ static int append_piece(const char *piece, size_t size, void *text) {
     return 0;
 }
 
-void text_append_json(fdc_buffer *text, const json_t *json) {
-    if (!json || json_dump_callback(json, append_piece, text, JSON_REAL_PRECISION(15)) != 0)
+static void dump(fdc_buffer *text, const json_t *json, size_t flags) {
+    flags |= JSON_ENCODE_ANY | JSON_REAL_PRECISION(15);
+    if (!json || json_dump_callback(json, append_piece, text, flags) != 0)
         text->failed = true;
+}
+
+void text_append_json(fdc_buffer *text, const json_t *json) {
+    dump(text, json, 0);
+}
+
+/* `json_dumps` can lose a key when memory is short, and still succeed. */
+char *text_of_json(const json_t *json, size_t flags) {
+    fdc_buffer text = {0};
+    dump(&text, json, flags);
+    fdc_buffer_fill(&text, 0, 1);
+    if (text.failed)
+        fdc_buffer_free(&text);
+    return (char *)text.data;
 }
 
 int text_hex_digit(int character) {

@@ -21,6 +21,9 @@ json_t *text_json_id(int64_t id);
 /* Appends an object or an array as text. NULL marks the buffer as failed. */
 void text_append_json(fdc_buffer *text, const json_t *json);
 
+/* The same as a string from malloc, with jansson's `flags`. NULL if memory is short. */
+char *text_of_json(const json_t *json, size_t flags);
+
 enum {
     TEXT_TIME_SIZE = sizeof "2000-01-01T00:00:00.000Z",
     TEXT_LIST_SIZE = 400,

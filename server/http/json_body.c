@@ -1,10 +1,10 @@
 #include "json_body.h"
 
-#include <errno.h>
 #include <string.h>
 
 #include "core/base/bytes.h"
 #include "limits.h"
+#include "server/base/json_text.h"
 #include "server/base/text.h"
 
 enum {
@@ -48,11 +48,8 @@ static bool within_limits(const fdc_buffer *text, bool *blank, fdcd_problem *pro
 
 static json_t *parse(const fdc_buffer *text, fdcd_problem *problem) {
     json_error_t error;
-    errno = 0;
-    json_t *json = json_loadb((const char *)text->data, text->size,
-                              JSON_REJECT_DUPLICATES | JSON_DECODE_ANY | JSON_ALLOW_NUL, &error);
-    /* The parser takes a failed allocation for a bad token, or silently drops a character. */
-    if (errno == ENOMEM)
+    json_t *json = json_text_parse((const char *)text->data, text->size, &error);
+    if (!json && !*error.text)
         (void)FAIL_MEMORY(problem);
     else if (!json)
         problem_set(problem, PROBLEM_BAD_JSON, "the body is not valid JSON: line %d, column %d: %s",

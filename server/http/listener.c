@@ -69,16 +69,11 @@ int listener_open(const char *address, bool loopback_only, fdcd_problem *problem
 }
 
 void address_text(const struct sockaddr *address, char text[ADDRESS_TEXT_SIZE]) {
-    char host[INET6_ADDRSTRLEN] = "";
-    if (address->sa_family == AF_INET6) {
-        const struct sockaddr_in6 *v6 = (const struct sockaddr_in6 *)address;
-        inet_ntop(AF_INET6, &v6->sin6_addr, host, sizeof host);
-        snprintf(text, ADDRESS_TEXT_SIZE, "[%s]:%u", host, ntohs(v6->sin6_port));
-    } else {
-        const struct sockaddr_in *v4 = (const struct sockaddr_in *)address;
-        inet_ntop(AF_INET, &v4->sin_addr, host, sizeof host);
-        snprintf(text, ADDRESS_TEXT_SIZE, "%s:%u", host, ntohs(v4->sin_port));
-    }
+    char host[INET6_ADDRSTRLEN] = "", port[8] = "";
+    bool v6 = address->sa_family == AF_INET6;
+    getnameinfo(address, v6 ? sizeof(struct sockaddr_in6) : sizeof(struct sockaddr_in), host,
+                sizeof host, port, sizeof port, NI_NUMERICHOST | NI_NUMERICSERV);
+    snprintf(text, ADDRESS_TEXT_SIZE, v6 ? "[%s]:%s" : "%s:%s", host, port);
 }
 
 void listener_address(int socket, char text[ADDRESS_TEXT_SIZE]) {

@@ -8,6 +8,7 @@
 #include "core/base/bytes.h"
 #include "private.h"
 #include "server/base/digest.h"
+#include "server/base/text.h"
 
 enum {
     MAX_PENDING = 4096,
@@ -41,7 +42,7 @@ static bool run_callback(const fdcd_job_spec *spec, fdcd_operation *operation) {
     bool ok = spec->run(operation, spec->context, &result);
     if (!result)
         return ok;
-    operation->job->result = json_dumps(result, JSON_COMPACT | JSON_ENCODE_ANY);
+    operation->job->result = text_of_json(result, 0);
     json_decref(result);
     return ok && (operation->job->result || FAIL_MEMORY(operation->problem));
 }

@@ -218,7 +218,6 @@ void operation_free(fdcd_operation *operation) {
     unlock_images(operation);
     for (unsigned i = 0; i < operation->operand_count; i++)
         fdc_disk_free(operation->operands[i].disk);
-    if (operation->host.board)
-        fdc_journal_free(&operation->journal);
+    fdc_journal_free(&operation->journal);
     free(operation);
 }

@@ -111,6 +111,8 @@ bool store_restore(const char *backup, const char *database, bool force, fdcd_pr
     fdcd_db source = {0};
     bool ok = open_source(&source, backup, problem) && is_sound(&source, backup, problem);
     int claim = ok ? schema_claim(database, problem) : -1;
+    if (ok && claim < 0)
+        problem_set(problem, problem->kind, "%s: %s", database, problem->detail);
     ok = claim >= 0 && may_replace(claim, database, force, problem) &&
          copy_to(&source, database, problem);
     db_close(&source);

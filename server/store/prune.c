@@ -24,10 +24,10 @@ static bool read_version(fdcd_db *db, int64_t image, int64_t version, fdcd_snaps
 static int64_t drop_versions(fdcd_db *db, int64_t image, int64_t last) {
     int64_t first = DB_RUN(db, "SELECT min(version) FROM versions WHERE image = ?", DB_INT(image));
     int64_t newest = DB_RUN(db, "SELECT version FROM images WHERE id = ?", DB_INT(image));
-    fdcd_snapshot old = {0}, next = {0};
+    fdcd_snapshot next = {0};
     read_version(db, image, first, &next);
     for (int64_t version = first; version <= last && !db->failed; version++) {
-        old = next;
+        fdcd_snapshot old = next;
         next = (fdcd_snapshot){0};
         if (version < newest && !read_version(db, image, version + 1, &next))
             continue;

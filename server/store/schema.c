@@ -18,7 +18,7 @@ enum {
 int schema_claim(const char *path, fdcd_problem *problem) {
     int file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     if (file < 0) {
-        file_complain(problem, "open", path);
+        file_complain(problem, "open", "it");
         return -1;
     }
     if (flock(file, LOCK_EX | LOCK_NB) == 0)
@@ -28,7 +28,7 @@ int schema_claim(const char *path, fdcd_problem *problem) {
             problem, PROBLEM_BUSY,
             "the database is in use by another fdcd; stop that one, or choose another --db");
     else
-        file_complain(problem, "lock", path);
+        file_complain(problem, "lock", "it");
     close(file);
     return -1;
 }

@@ -1,9 +1,9 @@
 /* Opening and closing, and the connections that read. */
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "private.h"
+#include "server/base/files.h"
 
 enum {
     TRACK_CACHE_BYTES = 40 << 20,
@@ -32,14 +32,19 @@ static bool open_readers(fdcd_store *store, fdcd_problem *problem) {
     return true;
 }
 
-static bool start(fdcd_store *store, bool serve, fdcd_problem *problem) {
-    if (!store->path || !store->tracks)
+static bool start(fdcd_store *store, const char *path, bool serve, fdcd_problem *problem) {
+    if (!store->tracks)
         return FAIL_MEMORY(problem);
     if (serve) {
-        store->claim = schema_claim(store->path, problem);
+        store->claim = schema_claim(path, problem);
         if (store->claim < 0)
             return false;
     }
+    /* SQLite gives some relative names, such as :memory:, a meaning of their own. */
+    store->path = realpath(path, NULL);
+    if (!store->path)
+        return FAIL_FILE(problem, "open", "it");
+    store->writer.checkpoints = serve;
     return open_writer(store, problem) && open_readers(store, problem) &&
            (!serve || writer_run(&store->writer, jobs_fail_interrupted, NULL, problem));
 }
@@ -53,13 +58,12 @@ fdcd_store *store_open(const char *path, bool serve, fdcd_problem *problem) {
     /* Counting allocations would put one mutex round all of them. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     store->claim = -1;
-    store->path = strdup(path);
     store->tracks = track_cache_new(TRACK_CACHE_BYTES);
     pthread_mutex_init(&store->reader_mutex, NULL);
     pthread_cond_init(&store->reader_returned, NULL);
     compression_init(&store->compression);
     head_cache_init(&store->heads);
-    if (start(store, serve, problem))
+    if (start(store, path, serve, problem))
         return store;
     problem_set(problem, problem->kind, "%s: %s", path, problem->detail);
     store_close(store);

@@ -107,7 +107,7 @@ static void take_turn(fdcd_writer *writer) {
     for (; batch; batch = batch->next)
         batch->done = true;
     writer->busy = false;
-    if (writer->log_pages >= CHECKPOINT_PAGES)
+    if (writer->checkpoints && writer->log_pages >= CHECKPOINT_PAGES)
         hand_to_checkpointer(writer, false);
     pthread_cond_broadcast(&writer->turn_ended);
 }

@@ -12,6 +12,7 @@ typedef void fdcd_transaction(fdcd_db *db, void *context);
 
 typedef struct {
     fdcd_db db;
+    bool checkpoints; /* a command run beside the daemon leaves those to the daemon */
     pthread_mutex_t mutex;
     pthread_cond_t turn_ended, checkpoint_asked;
     struct fdcd_write *waiting, **waiting_end;
@@ -21,7 +22,7 @@ typedef struct {
     pthread_t checkpointer;
 } fdcd_writer;
 
-/* `writer->db` is open, and all else zeroed. */
+/* `db` is open, `checkpoints` set, and all else zeroed. */
 bool writer_start(fdcd_writer *writer, fdcd_problem *problem);
 
 /* Closes the connection too. Accepts a writer that was never started. */
