@@ -1,0 +1,28 @@
+"""One browser for all the tests. Each test fails if the page logs an error."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+from selenium.webdriver import Chrome
+
+from support.browser import start_chromium
+from support.daemon import Daemon
+
+from .page import Page
+
+
+@pytest.fixture(scope="package")
+def browser() -> Iterator[Chrome]:
+    with start_chromium() as chromium:
+        yield chromium
+
+
+@pytest.fixture
+def page(browser: Chrome, daemon: Daemon, tmp_path: Path) -> Iterator[Page]:
+    opened = Page(browser, daemon.url, tmp_path)
+    yield opened
+    complaints = opened.complaints()
+    browser.get("about:blank")
+    opened.complaints()  # requests that leaving has cut short
+    assert complaints == []

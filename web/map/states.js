@@ -1,0 +1,136 @@
+// The states of a sector, and how each is drawn: a colour, and a sign for those who see no hue.
+
+/** @import { Pen } from '../ui/canvas.js' */
+/** @import { Sector, Track } from '../api/types.js' */
+
+import { colour, surface } from '../ui/canvas.js';
+import { el } from '../ui/dom.js';
+
+/** Signs are SVG paths in a box of 8 by 8. */
+export const STATES = {
+  good: { label: 'Good', sign: '' },
+  empty: { label: 'Empty', sign: '' },
+  deleted: { label: 'Deleted mark', sign: 'M1 7 7 1' },
+  'id-crc': { label: 'ID CRC error', sign: 'M4 .5v7M.5 4h7' },
+  'data-crc': { label: 'Data CRC error', sign: 'M1 1 7 7M1 7 7 1' },
+  'no-data': { label: 'No data', sign: 'M1.5 4a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0-5 0' },
+  weak: { label: 'Weak', sign: 'M0 5.5 2.5 2.5 5.5 5.5 8 2.5' },
+  unformatted: { label: 'Unformatted', sign: 'M3.3 4h1.4' },
+};
+
+/** @typedef {keyof typeof STATES} State */
+
+/**
+ * The gravest thing that is true of a sector.
+ * @param {Sector} sector
+ * @returns {State}
+ */
+export function sectorState(sector) {
+  if (sector.weak) return 'weak';
+  if (!sector.id_crc_ok) return 'id-crc';
+  if (sector.data_offset === null) return 'no-data';
+  if (!sector.data_crc_ok) return 'data-crc';
+  if (sector.deleted) return 'deleted';
+  return sector.fill === null ? 'good' : 'empty';
+}
+
+/**
+ * The byte offset after a sector's last CRC, which may lie past the index.
+ * @param {Track} track
+ * @param {Sector} sector
+ */
+export function sectorEnd(track, sector) {
+  const fm = sector.encoding === 'fm';
+  const byteWidth = (fm ? 32 : 16) / track.byte_cells;
+  if (sector.payload_offset === null) return sector.id_offset + (fm ? 7 : 10) * byteWidth;
+  const wrap = sector.payload_offset < sector.id_offset ? track.length : 0;
+  return sector.payload_offset + wrap + ((sector.size ?? 0) + 2) * byteWidth;
+}
+
+/**
+ * From a sector's ID to its end or to the next ID, whichever comes first.
+ * @param {Track} track
+ * @param {number} position
+ */
+export function sectorSpan(track, position) {
+  const { sectors } = track;
+  const next = sectors[position + 1]?.id_offset ?? sectors[0].id_offset + track.length;
+  return [sectors[position].id_offset, Math.min(sectorEnd(track, sectors[position]), next)];
+}
+
+/**
+ * The sector whose stretch of the track holds a byte, with the gap after it.
+ * @param {Track} track
+ * @param {number} offset
+ */
+export function positionAt(track, offset) {
+  const position = track.sectors.findLastIndex((sector) => sector.id_offset <= offset);
+  return track.sectors.length ? Math.max(position, 0) : null;
+}
+
+/**
+ * @param {Pen} pen
+ * @param {State} state
+ * @param {number} x of the centre
+ * @param {number} y
+ * @param {number} size
+ */
+export function paintSign(pen, state, x, y, size) {
+  if (!STATES[state].sign) return;
+  pen.save();
+  pen.translate(x - size / 2, y - size / 2);
+  pen.scale(size / 8, size / 8);
+  pen.strokeStyle = colour(state === 'unformatted' ? 'line-strong' : 'sign');
+  pen.lineWidth = 1.4;
+  pen.stroke(new Path2D(STATES[state].sign));
+  pen.restore();
+}
+
+/**
+ * @param {Pen} pen
+ * @param {State} state
+ * @param {number} x
+ * @param {number} y
+ * @param {number} width
+ * @param {number} height
+ */
+export function paintTile(pen, state, x, y, width, height) {
+  pen.fillStyle = colour(state);
+  pen.fillRect(x, y, width, height);
+  paintSign(pen, state, x + width / 2, y + height / 2, Math.min(width - 1, height - 1, 8));
+}
+
+/**
+ * A state's colour with its sign repeated, for areas of any shape.
+ * @param {Pen} pen
+ * @param {State} state
+ */
+export function texture(pen, state) {
+  if (!STATES[state].sign) return colour(state);
+  const size = Math.round(9 * devicePixelRatio);
+  const tile = el('canvas', { width: size, height: size });
+  const tilePen = /** @type {Pen} */ (tile.getContext('2d'));
+  tilePen.scale(size / 9, size / 9);
+  tilePen.fillStyle = colour(state);
+  tilePen.fillRect(0, 0, 9, 9);
+  paintSign(tilePen, state, 4.5, 4.5, 6);
+  const pattern = /** @type {CanvasPattern} */ (pen.createPattern(tile, 'repeat'));
+  pattern.setTransform(new DOMMatrix().scale(9 / size));
+  return pattern;
+}
+
+/**
+ * @param {State} state
+ * @param {AbortSignal} signal
+ */
+export function swatch(state, signal) {
+  return surface(signal, (pen, width, height) => paintTile(pen, state, 0, 0, width, height),
+    { class: 'swatch', 'aria-hidden': 'true' }).node;
+}
+
+/** @param {AbortSignal} signal */
+export function legend(signal) {
+  const states = /** @type {State[]} */ (Object.keys(STATES));
+  return el('ul', { class: 'legend', 'aria-label': 'Legend' },
+    states.map((state) => el('li', {}, swatch(state, signal), STATES[state].label)));
+}

@@ -1,0 +1,74 @@
+// Every format that the disk can be saved in, and what each would lose of it.
+
+/** @import { Format, Image } from '../api/types.js' */
+/** @import { Route, View } from '../router.js' */
+
+import { Problem, download, get } from '../api/client.js';
+import { button } from '../ui/controls.js';
+import { ask } from '../ui/dialog.js';
+import { el, fill, hint, panel } from '../ui/dom.js';
+import { warningBox } from '../ui/notices.js';
+import { imageName } from '../ui/text.js';
+import { frame, loadImage } from './frame.js';
+
+/**
+ * @param {Route} route
+ * @returns {Promise<View>}
+ */
+export async function exportView(route) {
+  /** @type {[Image, {items: Format[]}]} */
+  const [image, formats] = await Promise.all([loadImage(route), get('formats', {}, route.signal)]);
+  const rows = formats.items.filter((format) => format.writes)
+    .map((format) => formatRow(route, image, format));
+  // One at a time, as each check makes the whole file.
+  void rows.reduce((earlier, { check }) => earlier.then(check), Promise.resolve());
+  return frame(route, image, 'Export',
+    panel('Export', hint('Each format is tried on this disk, to see what it would lose.'),
+      el('ul', { class: 'formats' }, rows.map(({ node }) => node))));
+}
+
+/**
+ * @param {Route} route
+ * @param {Image} image
+ * @param {Format} format
+ */
+function formatRow({ signal }, image, format) {
+  const path = `images/${image.id}/export`;
+  const query = { format: format.name, version: image.version };
+  const stem = imageName(image).replace(/(\.\w{2,4})?(\.gz|\.zip)?$/i, '');
+  const fileName = `${stem}.${format.extensions[0] ?? format.name}`;
+  const verdict = el('div', { class: 'hint' }, 'Checking…');
+  /** @type {Promise<{losses: string[]}> | undefined} */
+  let checked;
+
+  async function losses() {
+    checked ??= get(path, { ...query, check: true }, signal);
+    return (await checked).losses;
+  }
+
+  async function save() {
+    const lost = await losses();
+    const lossy = lost.length > 0;
+    const warning = warningBox('The file will not be a true copy of the disk:', lost);
+    if (lossy && !(await ask(`Export as ${format.title}?`, 'Export anyway', warning))) return;
+    await download(path, { ...query, lossy }, fileName);
+  }
+
+  async function check() {
+    try {
+      const lost = await losses();
+      verdict.className = lost.length ? 'verdict lossy' : 'verdict ok';
+      fill(verdict, lost.length ? lost.map((line) => el('p', {}, line)) : 'Keeps everything');
+    } catch (error) {
+      checked = undefined;
+      verdict.className = 'verdict failed';
+      fill(verdict, error instanceof Problem ? error.message : 'Could not be checked');
+    }
+  }
+
+  const node = el('li', { 'data-format': format.name },
+    el('div', {}, el('strong', {}, format.name.toUpperCase()), hint(format.title)),
+    verdict,
+    button('Download', save, { 'aria-label': `Download as ${format.name.toUpperCase()}` }));
+  return { node, check };
+}

@@ -1,0 +1,157 @@
+// The catalogue, and one file: where it lies and what it holds.
+
+/** @import { Catalogue, FileEntry, Image, Track } from '../api/types.js' */
+/** @import { Route, View } from '../router.js' */
+
+import { go, here, imageAddress, numberParameter, remember, trackAddress } from '../address.js';
+import { download, get, getBytes } from '../api/client.js';
+import {
+  addFile, changeLabel, compact, eraseFile, fullName, renameFile,
+} from '../files/changes.js';
+import { preview } from '../files/preview.js';
+import { loadSides, platters } from '../map/disk-map.js';
+import { placeLinks } from '../map/place-links.js';
+import { button, dropZone } from '../ui/controls.js';
+import { el, facts, fill, hint, link, linkRows, markRow, panel, row, table } from '../ui/dom.js';
+import { errorBox } from '../ui/notices.js';
+import { clamp, count, grouped } from '../ui/text.js';
+import { frame, loadImage } from './frame.js';
+
+/** @type {Record<string, string>} */
+const FILESYSTEMS = { trdos: 'TR-DOS', plus3dos: '+3DOS' };
+
+/** @typedef {{route: Route, image: Image, catalogue: Catalogue, writable: boolean}} Disk */
+
+/**
+ * @param {Route} route
+ * @returns {Promise<View>}
+ */
+export async function filesView(route) {
+  const { ids: [id], version, signal } = route;
+  /** @type {[Image, Catalogue, Track[][]]} */
+  const [image, catalogue, sides] = await Promise.all([
+    loadImage(route),
+    get(`images/${id}/files`, { version }, signal),
+    loadSides(id, version, signal),
+  ]);
+  if (!FILESYSTEMS[catalogue.filesystem]) {
+    return frame(route, image, 'Files', panel('Files', el('p', {},
+      'This disk has no TR-DOS or +3DOS catalogue. Its sectors are on the ',
+      link(imageAddress(id), 'map'), '.')));
+  }
+  const disk = { route, image, catalogue, writable: version === null };
+  const { items } = catalogue;
+  const list = fileTable(items);
+  const map = platters(sides, { signal, onPick: (place) => go(trackAddress(id, place)) });
+  const whereabouts = el('div');
+  const details = el('div');
+  let current = -1;
+
+  /** @param {number} index into `items` */
+  async function choose(index) {
+    current = index;
+    markRow(list, index);
+    const file = items[index];
+    const shown = file ? await loadFile(disk, file) : null;
+    if (current !== index || signal.aborted) return;
+    map.mark({ lit: shown?.places });
+    fill(details, shown?.node);
+    fill(whereabouts, shown
+      ? row(hint(`${count(shown.places.length, 'sector')}:`),
+        placeLinks(id, withPositions(sides, shown.places), 3))
+      : hint('Choose a file to see its sectors and its content.'));
+  }
+  /** @type {(by: number) => () => void} */
+  const mover = (by) => () => {
+    const index = clamp(current + by, 0, items.length - 1);
+    remember({ file: items[index]?.index });
+    void choose(index);
+  };
+
+  return {
+    ...frame(route, image, 'Files', el('div', { class: 'columns' },
+      cataloguePanel(disk, list),
+      el('div', { class: 'stack' }, details, panel('On the disk', map.node, whereabouts)))),
+    keys: { ArrowUp: mover(-1), ArrowDown: mover(1) },
+    update(query) {
+      void choose(items.findIndex(({ index }) => index === numberParameter(query, 'file')));
+    },
+  };
+}
+
+/**
+ * @param {Track[][]} sides
+ * @param {import('../api/types.js').Place[]} places
+ */
+function withPositions(sides, places) {
+  return places.map((place) => {
+    const sectors = sides[place.side]?.[place.cylinder]?.sectors ?? [];
+    const position = sectors.findIndex(({ r }) => r === place.sector);
+    return { ...place, position: position < 0 ? null : position };
+  });
+}
+
+/** @param {FileEntry[]} items */
+function fileTable(items) {
+  return linkRows(table('Catalogue', ['Name', 'Type', 'Start>', 'Bytes>', 'Sectors>'],
+    items.map((file) => [
+      el('span', {}, el('a', { href: here({ file: file.index }), class: 'file' },
+        file.deleted ? el('del', {}, file.name) : file.name || '(blank)'),
+      file.deleted && el('span', { class: 'hint' }, ' erased')),
+      el('code', {}, file.type),
+      file.program_length == null ? file.start : file.autostart != null && `line ${file.autostart}`,
+      grouped(file.size),
+      file.sectors,
+    ])));
+}
+
+/**
+ * @param {Disk} disk
+ * @param {HTMLElement} list
+ */
+function cataloguePanel({ image: { id }, catalogue, writable }, list) {
+  const { items, filesystem } = catalogue;
+  const erased = items.filter((file) => file.deleted).length;
+  /** @param {File[]} files */
+  const addAll = async (files) => {
+    for (const file of files) await addFile(id, catalogue, file);
+  };
+  return panel('Catalogue',
+    el('div', { class: 'row spread' },
+      facts([
+        ['System', FILESYSTEMS[filesystem]],
+        ['Label', Boolean(catalogue.label) && el('code', {}, catalogue.label)],
+        ['Files', items.length - erased],
+        ['Free sectors', grouped(catalogue.free_sectors)],
+      ]),
+      writable && filesystem === 'trdos' && row(
+        button('Change label', () => changeLabel(id, catalogue)),
+        erased > 0 && button('Compact', () => compact(id), { title: 'Reclaims erased files' }))),
+    items.length ? list : hint('There are no files on this disk.'),
+    writable && dropZone('Drop a file to add it, or pick one',
+      filesystem === 'trdos' ? 'Plain bytes or Hobeta' : 'With or without a +3DOS header',
+      addAll, { name: 'file', multiple: true }));
+}
+
+/**
+ * A file that cannot be read still shows its place and can be erased.
+ * @param {Disk} disk
+ * @param {FileEntry} file
+ */
+async function loadFile({ route: { version, signal }, image: { id }, catalogue, writable }, file) {
+  const path = `images/${id}/files/@${file.index}`;
+  const [content, places] = await Promise.all([
+    getBytes(path, { version }, signal).then((bytes) => preview(file, bytes, signal), errorBox),
+    get(path, { version, as: 'map' }, signal).then(({ items }) => items, () => []),
+  ]);
+  const hobeta = () => download(path, { version, as: 'hobeta' }, `${file.name}.$${file.type}`);
+  const node = panel(fullName(file),
+    row(button('Download', () => download(path, { version }, fullName(file))),
+      catalogue.filesystem === 'trdos' && button('As Hobeta', hobeta),
+      writable && !file.deleted && [
+        button('Rename', () => renameFile(id, catalogue, file)),
+        button('Erase', () => eraseFile(id, file)),
+      ]),
+    content);
+  return { node, places };
+}

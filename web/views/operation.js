@@ -1,0 +1,128 @@
+// One operation: its commands on a time line and in a table.
+
+/** @import { Command, Operation } from '../api/types.js' */
+/** @import { Route, View } from '../router.js' */
+
+import { here, numberParameter, remember, trackAddress } from '../address.js';
+import { download, get, getMany } from '../api/client.js';
+import { failure, operationName } from '../history/operations.js';
+import { timeline } from '../history/timeline.js';
+import { button } from '../ui/controls.js';
+import { el, facts, fill, hint, link, linkRows, markRow, panel, row, table } from '../ui/dom.js';
+import { errorBox } from '../ui/notices.js';
+import { clamp, duration, grouped, hex, moment } from '../ui/text.js';
+import { zoomControls } from '../ui/viewport.js';
+
+const MOST_COMMANDS = 50_000;
+const PAGE_SIZE = 100;
+
+/**
+ * @param {Route} route
+ * @returns {Promise<View>}
+ */
+export async function operationView({ ids: [id], signal }) {
+  /** @type {Operation} */
+  const operation = await get(`operations/${id}`, {}, signal);
+  /** @type {Command[]} */
+  const commands =
+    operation.commands ? await getMany(`operations/${id}/commands`, MOST_COMMANDS, signal) : [];
+  const title = `Operation ${id} · ${operationName(operation)}`;
+  const node = el('div', { class: 'stack', 'data-view': 'operation' },
+    el('h1', {}, title), overview(operation));
+  if (commands.length === 0) {
+    node.append(hint('This operation sent no command to a controller.'));
+    return { title, node };
+  }
+
+  const line = timeline(commands, signal, pick);
+  const zoom = zoomControls(line.viewport, line.focus);
+  const listArea = el('div', { class: 'stack' });
+  let chosen = 0;
+  let page = { first: -1, list: /** @type {HTMLElement} */ (listArea) };
+
+  /** @param {number} index */
+  function choose(index) {
+    chosen = clamp(Math.round(index), 0, commands.length - 1);
+    const first = chosen - (chosen % PAGE_SIZE);
+    if (first !== page.first) {
+      page = { first, list: commandTable(operation, commands, first) };
+      fill(listArea, page.list, pageLinks(first, commands.length));
+    }
+    markRow(page.list, chosen - first);
+    line.choose(chosen);
+  }
+
+  /** @param {number} index */
+  function pick(index) {
+    choose(index);
+    remember({ command: chosen });
+  }
+
+  const cut = commands.length < operation.commands &&
+    ` The first ${grouped(commands.length)} only.`;
+  node.append(
+    panel('Time line',
+      el('div', { class: 'row spread' }, line.legend, row(zoom.buttons)), line.node,
+      hint('Time runs to the right and cylinders downwards. ← → command · + − zoom.', cut)),
+    panel('Commands', listArea));
+  return {
+    title, node,
+    keys: { ...zoom.keys, ArrowLeft: () => pick(chosen - 1), ArrowRight: () => pick(chosen + 1) },
+    update: (query) => choose(numberParameter(query, 'command') ?? 0),
+  };
+}
+
+/** @param {Operation} operation */
+function overview(operation) {
+  const { id, image, version, commands } = operation;
+  /** @type {(format: string, extension: string) => () => Promise<void>} */
+  const saver = (format, extension) => () =>
+    download(`operations/${id}/trace`, { format }, `operation-${id}.${extension}`);
+  const error = failure(operation);
+  return el('div', { class: 'stack' },
+    el('div', { class: 'row spread' },
+      facts([
+        ['Image', image !== null && link(`#/images/${image}/history`, `Image ${image}`)],
+        ['Version', version],
+        ['When', moment(operation.created_at)],
+        ['Commands', grouped(commands)],
+        ['Drive time', duration(operation.emulated_us)],
+      ]),
+      commands > 0 &&
+        row(button('Save trace', saver('text', 'trace')), button('Save VCD', saver('vcd', 'vcd')))),
+    error && errorBox(error));
+}
+
+/**
+ * @param {Operation} operation
+ * @param {Command[]} commands
+ * @param {number} first
+ */
+function commandTable({ image, version }, commands, first) {
+  const headings =
+    ['#>', 'At>', 'Command', 'Opcode', 'Track', 'Sector>', 'Status', 'Bytes>', 'Took>'];
+  const rows = commands.slice(first, first + PAGE_SIZE).map((command, i) => {
+    const { cylinder, side, status } = command;
+    const track = `${cylinder}.${side}`;
+    return [
+      link(here({ command: first + i }), first + i), duration(command.time_us), command.name,
+      el('code', {}, hex(command.opcode)),
+      image === null ? track : link(trackAddress(image, { cylinder, side }, { version }), track),
+      command.sector, status !== null && el('code', {}, hex(status)),
+      command.bytes > 0 && grouped(command.bytes), duration(command.duration_us),
+    ];
+  });
+  return linkRows(table('Commands', headings, rows));
+}
+
+/**
+ * @param {number} first
+ * @param {number} total
+ */
+function pageLinks(first, total) {
+  const end = Math.min(first + PAGE_SIZE, total);
+  return total > PAGE_SIZE && el('nav', { class: 'row end', 'aria-label': 'Pages' },
+    first > 0 && link(here({ command: first - PAGE_SIZE }), '← Earlier'),
+    hint(`${grouped(first)} to ${grouped(end - 1)} of ${grouped(total)}`),
+    end < total && link(here({ command: end }), 'Later →'));
+}
