@@ -14,6 +14,21 @@ void fdc_host_init(fdc_host *host, fdc_board *board, fdc_journal *journal) {
         fdc_journal_begin(journal, board);
 }
 
+void fdc_host_power_cycle(fdc_host *host) {
+    fdc_board *board = host->board;
+    fdc_cable cable = board->cable;
+    fdc_board_init(board, board->model);
+    for (unsigned index = 0; index < FDC_MAX_UNITS; index++)
+        fdc_board_connect(board, index, &cable.drives[index].unit);
+    host->signals = fdc_board_signals(board);
+    host->unit = board->cable.unit;
+    host->command_open = false;
+    if (host->journal) {
+        fdc_journal_free(host->journal);
+        fdc_journal_begin(host->journal, board);
+    }
+}
+
 static void describe_upd765_end(const fdc_upd765 *chip, fdc_command_record *command) {
     fdc_upd_command code = fdc_upd765_decode(command->opcode);
     if (chip->phase == FDC_UPD_RESULT_PHASE)

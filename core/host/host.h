@@ -38,6 +38,9 @@ typedef struct {
 
 void fdc_host_init(fdc_host *host, fdc_board *board, fdc_journal *journal);
 
+/* Switches the board off and on again with the same units, and starts the journal afresh. */
+void fdc_host_power_cycle(fdc_host *host);
+
 /* Ends the operation: logs a command that still runs, and puts what has been written so far onto
  * the disk. The board can go on under a new host. */
 void fdc_host_finish(fdc_host *host);
