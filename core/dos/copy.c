@@ -39,13 +39,24 @@ static bool note_weak_sectors(copier *copy) {
     return true;
 }
 
+/* No command reads the data after a damaged ID. Where the track has room for it, zeros stand in. */
+static fdc_plan_sector sector_to_write(const copier *copy, unsigned index) {
+    const fdc_plan_sector *sector = &copy->original.sectors[index];
+    fdc_plan_sector filled = {
+        .id = sector->id, .size = 128U << (sector->id.n & 3), .gap2 = sector->gap2};
+    uint32_t next =
+        index + 1 < copy->original.count ? sector[1].id.offset : copy->driver->track_bytes;
+    bool has_room = sector->id.offset + fdc_plan_sector_length(&filled) < next;
+    return sector->id.crc_error && has_room ? filled : *sector;
+}
+
 /* Leaves out the IDs that the chip cannot write, then the last sectors until the rest fit. */
 static bool write_track(copier *copy) {
     fdc_plan *plan = &copy->attempt;
     plan->count = 0;
     for (unsigned i = 0; i < copy->original.count; i++)
         if (fdc_driver_can_format(copy->driver, &copy->original.sectors[i].id))
-            plan->sectors[plan->count++] = copy->original.sectors[i];
+            plan->sectors[plan->count++] = sector_to_write(copy, i);
     for (;; plan->count--) {
         if (!fdc_plan_settle(plan, copy->driver->track_bytes))
             continue;

@@ -192,10 +192,8 @@ static bool add_entries(fdc_plus3dos *dos, const fdc_file_name *name, size_t siz
     return true;
 }
 
-/* Zeros fill the last record, and the format's filler the last sector. */
 static bool write_content(fdc_fs *fs, const fdc_file *file, fdc_buffer *bytes, fdc_error *error) {
-    fdc_buffer_fill(bytes, 0, -bytes->size % FDC_PLUS3DOS_RECORD);
-    fdc_buffer_fill(bytes, FDC_PLUS3DOS_UNUSED, -bytes->size % FDC_PLUS3DOS_SECTOR);
+    fdc_buffer_fill(bytes, 0, -bytes->size % FDC_PLUS3DOS_SECTOR);
     if (bytes->failed)
         return FDC_FAIL_MEMORY(error);
     fdc_place place;

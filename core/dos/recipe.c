@@ -160,12 +160,26 @@ static bool read_back(fdc_driver *driver, const fdc_plan *plan, fdc_buffer *stor
     return true;
 }
 
+static bool check_places(const fdc_recipe *recipe, fdc_error *error) {
+    for (size_t i = 0; i < recipe->count; i++) {
+        const fdc_track_recipe *track = &recipe->tracks[i];
+        int cylinder = FDC_MAX(track->first_cylinder, track->last_cylinder);
+        if (cylinder >= (int)recipe->cylinders || track->side >= (int)recipe->sides)
+            return FDC_FAIL(error, FDC_BAD_INPUT,
+                            "the layout has cylinder %d side %d, outside the %ux%u that is "
+                            "formatted; ask for more cylinders or sides",
+                            cylinder, FDC_MAX(track->side, 0), recipe->cylinders, recipe->sides);
+    }
+    return true;
+}
+
 bool fdc_recipe_format(fdc_driver *driver, const fdc_recipe *recipe, unsigned *tracks,
                        fdc_error *error) {
     unsigned total = recipe->cylinders * recipe->sides;
     fdc_buffer store = {0};
     fdc_plan plan;
-    bool ok = fdc_driver_extend(driver, recipe->cylinders, recipe->sides, error);
+    bool ok = check_places(recipe, error) &&
+              fdc_driver_extend(driver, recipe->cylinders, recipe->sides, error);
     *tracks = 0;
     for (unsigned i = 0; ok && i < total; i++) {
         unsigned cylinder = i / recipe->sides, side = i % recipe->sides;

@@ -5,6 +5,10 @@
 
 #include "core/base/bytes.h"
 
+enum {
+    WHOLE_CATALOGUE = 512
+};
+
 const fdc_file *files_find(fdcd_request *request, const fdc_fs *fs) {
     size_t length;
     const char *text = request_path(request, "name", &length);
@@ -65,12 +69,16 @@ json_t *files_item_json(fdc_fs *fs, const fdc_file *entry) {
     return item;
 }
 
-static json_t *listing_json(fdc_fs *fs) {
+/* The cursor is how many items have gone before. */
+static json_t *listing_json(fdc_fs *fs, const fdcd_page *page) {
     const fdc_catalogue *catalogue = fdc_fs_catalogue(fs);
+    int64_t first = FDC_MIN(page->after, catalogue->count);
+    int64_t end = FDC_MIN(first + page->limit, catalogue->count);
     json_t *items = json_array(), *listing = files_disk_json(fs);
-    for (unsigned i = 0; i < catalogue->count; i++)
+    for (int64_t i = first; i < end; i++)
         api_append(&items, files_item_json(fs, &catalogue->files[i]));
-    if (json_object_update_new(listing, json_pack("{so sn}", "items", items, "next")) == 0)
+    json_t *next = text_json_id(end < catalogue->count ? end : 0);
+    if (json_object_update_new(listing, json_pack("{so so}", "items", items, "next", next)) == 0)
         return listing;
     json_decref(listing);
     return NULL;
@@ -78,8 +86,11 @@ static json_t *listing_json(fdc_fs *fs) {
 
 /* A disk without a file system is an ordinary thing to look at, and lists as such. */
 static bool respond_listing(fdcd_request *request, fdc_fs *fs) {
+    fdcd_page page;
+    if (!api_page(request, WHOLE_CATALOGUE, WHOLE_CATALOGUE, &page))
+        return false;
     if (fs)
-        return respond_json(request, 200, listing_json(fs));
+        return respond_json(request, 200, listing_json(fs, &page));
     return respond_json(request, 200,
                         json_pack("{ss ss ss si si s[] sn}", "filesystem", fdc_fs_name(FDC_FS_NONE),
                                   "label", "", "label_hex", "", "sector_size", 0, "free_sectors", 0,
@@ -149,7 +160,7 @@ static bool get_file(fdcd_request *request) {
 #define FILES "/v1/images/{id}/files"
 
 const fdcd_route file_routes[] = {
-    {"GET", FILES, list_files, .query = "version", .memory_mb = 4},
+    {"GET", FILES, list_files, .query = "version limit after", .memory_mb = 4},
     {"POST", FILES, files_post_hobeta, .body = BODY_BYTES, .query = "replace"},
     {"PATCH", FILES, files_relabel, .body = BODY_JSON},
     {"GET", FILES "/{name*}", get_file, .query = "version as user", .memory_mb = 12},

@@ -30,6 +30,8 @@ static void assume_shape(format_job *job, const fdc_disk *disk) {
     } else if (job->filesystem == FDC_FS_NONE && job->target.image && !job->has_drive) {
         cylinders = disk->cylinders;
         sides = disk->sides;
+    } else if (job->filesystem == FDC_FS_NONE) {
+        sides = job->drive_sides; /* the test for a head would wipe tracks that the layout keeps */
     }
     request->cylinders = request->cylinders ? request->cylinders : cylinders;
     request->sides = request->sides ? request->sides : sides;
