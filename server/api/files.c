@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "core/base/bytes.h"
+#include "jobs.h"
 
 enum {
     WHOLE_CATALOGUE = 512
@@ -61,12 +62,8 @@ json_t *files_item_json(fdc_fs *fs, const fdc_file *entry) {
         file.length == FDC_FS_UNSET ? (int)file.size : file.length, "sectors", file.sectors,
         "deleted", file.deleted, "size", file.size, "autostart", number_or_null(file.autostart),
         "program_length", number_or_null(file.program_length));
-    if (fdc_fs_catalogue(fs)->kind == FDC_FS_PLUS3DOS &&
-        json_object_update_new(item, plus3dos_json(&file)) != 0) {
-        json_decref(item);
-        return NULL;
-    }
-    return item;
+    bool plus3dos = fdc_fs_catalogue(fs)->kind == FDC_FS_PLUS3DOS;
+    return plus3dos ? join_objects(item, plus3dos_json(&file)) : item;
 }
 
 /* The cursor is how many items have gone before. */
@@ -74,14 +71,11 @@ static json_t *listing_json(fdc_fs *fs, const fdcd_page *page) {
     const fdc_catalogue *catalogue = fdc_fs_catalogue(fs);
     int64_t first = FDC_MIN(page->after, catalogue->count);
     int64_t end = FDC_MIN(first + page->limit, catalogue->count);
-    json_t *items = json_array(), *listing = files_disk_json(fs);
+    json_t *items = json_array();
     for (int64_t i = first; i < end; i++)
         api_append(&items, files_item_json(fs, &catalogue->files[i]));
     json_t *next = text_json_id(end < catalogue->count ? end : 0);
-    if (json_object_update_new(listing, json_pack("{so so}", "items", items, "next", next)) == 0)
-        return listing;
-    json_decref(listing);
-    return NULL;
+    return join_objects(files_disk_json(fs), json_pack("{so so}", "items", items, "next", next));
 }
 
 /* A disk without a file system is an ordinary thing to look at, and lists as such. */

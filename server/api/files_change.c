@@ -25,13 +25,9 @@ static json_t *outcome_json(const change *work, const fdc_disk *disk) {
     fdc_fs *fs = fdc_fs_view(disk, &error);
     json_t *outcome = files_disk_json(fs ? fs : work->fs);
     const fdc_catalogue *catalogue = fs ? fdc_fs_catalogue(fs) : NULL;
-    for (unsigned i = 0; catalogue && i < catalogue->count; i++) {
-        if ((int)catalogue->files[i].index == work->file &&
-            json_object_update_new(outcome, files_item_json(fs, &catalogue->files[i])) != 0) {
-            json_decref(outcome);
-            outcome = NULL;
-        }
-    }
+    for (unsigned i = 0; catalogue && i < catalogue->count; i++)
+        if ((int)catalogue->files[i].index == work->file)
+            outcome = join_objects(outcome, files_item_json(fs, &catalogue->files[i]));
     fdc_fs_free(fs);
     return outcome;
 }
@@ -44,8 +40,7 @@ static bool respond_outcome(const change *work, const fdcd_operation *operation,
     if (work->status == 201)
         respond_header(work->request, "Location", "/v1/images/%lld/files/@%d",
                        (long long)entry->image, work->file);
-    return respond_json(work->request, work->status,
-                        json_object_update_new(outcome, logged) == 0 ? json_incref(outcome) : NULL);
+    return respond_json(work->request, work->status, join_objects(json_incref(outcome), logged));
 }
 
 static bool run(fdcd_request *request, const char *action, bool (*apply)(change *)) {

@@ -23,16 +23,19 @@ typedef struct {
     sector_order orders[];
 } sector_job;
 
-/* `bytes` is NULL after a write. */
+/* `bytes` is NULL after a write. The status has the form that it has in the operation log. */
 static json_t *sector_json(fdc_place place, const fdc_reading *reading, const uint8_t *bytes) {
-    json_t *status = text_json_hex(reading->status, reading->status_count);
-    if (!bytes)
-        return json_pack("{si si si si so}", "cylinder", place.cylinder, "side", place.side,
-                         "sector", place.sector, "size", reading->size, "status", status);
-    return json_pack("{si si si si so sb sb so}", "cylinder", place.cylinder, "side", place.side,
-                     "sector", place.sector, "size", reading->size, "status", status, "data_crc_ok",
-                     !reading->crc_error, "deleted", reading->deleted, "data",
-                     text_json_hex(bytes, reading->size));
+    json_t *sector =
+        json_pack("{si si si si si}", "cylinder", place.cylinder, "side", place.side, "sector",
+                  place.sector, "size", reading->size, "status", reading->status[0]);
+    if (reading->status_count > 1)
+        sector = join_objects(
+            sector, json_pack("{si si}", "st1", reading->status[1], "st2", reading->status[2]));
+    if (bytes)
+        sector = join_objects(sector, json_pack("{sb sb so}", "data_crc_ok", !reading->crc_error,
+                                                "deleted", reading->deleted, "data",
+                                                text_json_hex(bytes, reading->size)));
+    return sector;
 }
 
 static bool transfer(const sector_job *job, fdc_driver *driver, json_t **sectors,
