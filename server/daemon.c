@@ -13,7 +13,7 @@
 #include "http/server.h"
 
 enum {
-    QUIET_SECONDS = 1, /* without a request, after which memory goes back to the system */
+    QUIET_SECONDS = 4, /* without a request, after which memory goes back to the system */
     SPARE_FILES = 128,
     FILES_PER_CONNECTION = 2, /* its socket, and a temporary file */
 };
@@ -105,14 +105,11 @@ static bool start(daemon_parts *parts, const fdcd_config *config, fdcd_problem *
 
 /* It rests twice, because the store frees some of its memory in the background. */
 static void wait_for_signal(daemon_parts *parts, const sigset_t *signals) {
-    const struct timespec tick = {.tv_sec = QUIET_SECONDS};
-    for (unsigned rests = 0; sigtimedwait(signals, NULL, &tick) < 0;) {
-        if (!server_was_idle(parts->server) || jobs_pending(parts->app.jobs)) {
-            rests = 0;
-        } else if (rests < 2) {
+    const struct timespec tick = {.tv_sec = 1};
+    for (uint64_t quiet = 0; sigtimedwait(signals, NULL, &tick) < 0;) {
+        quiet = server_was_idle(parts->server) && !jobs_pending(parts->app.jobs) ? quiet + 1 : 0;
+        if (quiet == QUIET_SECONDS || quiet == QUIET_SECONDS + 1)
             rest(parts->app.store);
-            rests++;
-        }
     }
 }
 

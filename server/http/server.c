@@ -9,7 +9,7 @@
 
 enum {
     THREAD_STACK_SIZE = 2 << 20,
-    CONNECTION_MEMORY = 64 << 10, /* for headers, and the window through which a body comes */
+    CONNECTION_MEMORY = 32 << 10, /* for headers; any more is mapped anew for each connection */
     SPARE_CONNECTIONS = 64,       /* for those that are being dropped */
     DISCARDED_BODY = 64 << 10,    /* a refused body up to this size keeps its connection open */
     STOP_GRACE_MS = 5000,         /* for transfers; handlers get all the time they need */

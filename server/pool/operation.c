@@ -34,15 +34,28 @@ static void consider_as_subject(fdcd_operation *operation, fdcd_operand *operand
         operation->subject = operand;
 }
 
+typedef enum {
+    TO_READ,
+    TO_WRITE,
+    TO_REPLACE /* its tracks do not matter, so its list of them may be damaged */
+} purpose;
+
+static bool take_snapshot(fdcd_operation *operation, int64_t image, int64_t version, purpose use,
+                          fdcd_snapshot *snapshot) {
+    return store_snapshot(operation->store, image, version, snapshot, operation->problem) ||
+           (use == TO_REPLACE && operation->problem->kind == PROBLEM_DAMAGED && snapshot->image.id);
+}
+
 static fdcd_operand *open_image(fdcd_operation *operation, int64_t image, int64_t version,
-                                bool writable) {
+                                purpose use) {
     fdcd_problem *problem = operation->problem;
+    bool writable = use != TO_READ;
     fdcd_operand *operand = add_operand(operation, writable);
     if (!operand)
         return NULL;
     bool locks = writable && !operation->dry_run;
     if ((locks && !pool_lock(operation->pool, &operand->lock, image, problem)) ||
-        !store_snapshot(operation->store, image, version, &operand->snapshot, problem)) {
+        !take_snapshot(operation, image, version, use, &operand->snapshot)) {
         pool_unlock(operation->pool, &operand->lock);
         operation->operand_count--;
         return NULL;
@@ -63,15 +76,15 @@ static fdc_disk *load(fdcd_operation *operation, fdcd_operand *operand) {
 }
 
 fdc_disk *operation_write(fdcd_operation *operation, int64_t image) {
-    return load(operation, open_image(operation, image, 0, true));
+    return load(operation, open_image(operation, image, 0, TO_WRITE));
 }
 
 fdc_disk *operation_read(fdcd_operation *operation, int64_t image, int64_t version) {
-    return load(operation, open_image(operation, image, version, false));
+    return load(operation, open_image(operation, image, version, TO_READ));
 }
 
 bool operation_revert(fdcd_operation *operation, int64_t image, int64_t version) {
-    fdcd_operand *operand = open_image(operation, image, 0, true);
+    fdcd_operand *operand = open_image(operation, image, 0, TO_REPLACE);
     fdcd_snapshot old;
     if (!operand || !store_snapshot(operation->store, image, version, &old, operation->problem))
         return false;

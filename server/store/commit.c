@@ -162,7 +162,7 @@ static void publish_image(fdcd_store *store, const image_plan *plan) {
         fdc_track *track = plan->change->disk->tracks[cylinder][side];
         if (!track->origin) {
             track->origin = (uint64_t)plan->result.tracks[cylinder][side];
-            track_cache_put(store->tracks, track);
+            track_cache_put(store->tracks, track, false);
         }
     }
     *plan->change->snapshot = plan->result;

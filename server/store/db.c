@@ -60,7 +60,8 @@ bool db_finish(fdcd_db *db) {
 }
 
 bool db_fail(fdcd_db *db, int result) {
-    int cause = db->handle ? sqlite3_system_errno(db->handle) : 0;
+    /* sqlite3_system_errno does not cover a commit, which is where writes fail. */
+    int cause = errno;
     bool own = db->handle && sqlite3_errcode(db->handle) == result;
     const char *text = own ? sqlite3_errmsg(db->handle) : sqlite3_errstr(result);
     bool no_room = result == SQLITE_IOERR && (cause == ENOSPC || cause == EDQUOT || cause == EFBIG);
@@ -81,6 +82,7 @@ bool db_fail(fdcd_db *db, int result) {
 bool db_script(fdcd_db *db, const char *sql) {
     if (db->failed)
         return false;
+    errno = 0;
     int result = sqlite3_exec(db->handle, sql, NULL, NULL, NULL);
     return result == SQLITE_OK || db_fail(db, result);
 }
@@ -113,6 +115,7 @@ sqlite3_stmt *db_query(fdcd_db *db, const char *sql, const fdcd_db_value *values
 bool db_row(fdcd_db *db, sqlite3_stmt *statement) {
     if (db->failed)
         return false;
+    errno = 0;
     int result = sqlite3_step(statement);
     return result == SQLITE_ROW || (result != SQLITE_DONE && db_fail(db, result));
 }

@@ -5,17 +5,13 @@
 #include "private.h"
 #include "server/base/files.h"
 
-enum {
-    TRACK_CACHE_BYTES = 40 << 20,
-};
-
 static bool open_writer(fdcd_store *store, fdcd_problem *problem) {
     fdcd_db *db = &store->writer.db;
     if (!db_open(db, store->path, SQLITE_OPEN_READWRITE, problem))
         return false;
     schema_migrate(db);
     db_script(db, "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY;"
-                  "PRAGMA cache_size = -8192; PRAGMA journal_size_limit = 33554432");
+                  "PRAGMA cache_size = -3072; PRAGMA journal_size_limit = 33554432");
     return db_finish(db) && writer_start(&store->writer, problem);
 }
 
@@ -58,7 +54,7 @@ fdcd_store *store_open(const char *path, bool serve, fdcd_problem *problem) {
     /* Counting allocations would put one mutex round all of them. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     store->claim = -1;
-    store->tracks = track_cache_new(TRACK_CACHE_BYTES);
+    store->tracks = track_cache_new();
     pthread_mutex_init(&store->reader_mutex, NULL);
     pthread_cond_init(&store->reader_returned, NULL);
     compression_init(&store->compression);

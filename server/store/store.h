@@ -83,7 +83,8 @@ void store_close(fdcd_store *store);
 /* Gives back the memory of caches and the space of the write-ahead log. For quiet times. */
 void store_rest(fdcd_store *store);
 
-/* Images. A `version` of 0 is the newest. */
+/* Images. A `version` of 0 is the newest. If only the track list is damaged, it fails but fills
+ * `snapshot->image`. */
 bool store_snapshot(fdcd_store *store, int64_t image, int64_t version, fdcd_snapshot *snapshot,
                     fdcd_problem *problem);
 

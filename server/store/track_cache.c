@@ -6,7 +6,9 @@
 #include <sys/queue.h>
 
 enum {
-    BUCKETS = 4096
+    BUCKETS = 4096,
+    FIRST_CAPACITY = 9 << 19, /* two disks */
+    LARGEST_CAPACITY = 40 << 20,
 };
 
 typedef struct entry {
@@ -24,11 +26,11 @@ struct fdcd_track_cache {
     LIST_HEAD(, entry) buckets[BUCKETS];
 };
 
-fdcd_track_cache *track_cache_new(size_t capacity_bytes) {
+fdcd_track_cache *track_cache_new(void) {
     fdcd_track_cache *cache = calloc(1, sizeof *cache);
     if (cache) {
         pthread_mutex_init(&cache->mutex, NULL);
-        cache->capacity = capacity_bytes;
+        cache->capacity = FIRST_CAPACITY;
         TAILQ_INIT(&cache->oldest_first);
     }
     return cache;
@@ -55,6 +57,7 @@ static void evict(fdcd_track_cache *cache, size_t bytes) {
 void track_cache_clear(fdcd_track_cache *cache) {
     pthread_mutex_lock(&cache->mutex);
     evict(cache, 0);
+    cache->capacity = FIRST_CAPACITY;
     pthread_mutex_unlock(&cache->mutex);
 }
 
@@ -84,7 +87,7 @@ fdc_track *track_cache_get(fdcd_track_cache *cache, int64_t id) {
     return track;
 }
 
-void track_cache_put(fdcd_track_cache *cache, const fdc_track *track) {
+void track_cache_put(fdcd_track_cache *cache, const fdc_track *track, bool missed) {
     pthread_mutex_lock(&cache->mutex);
     entry *cached = find(cache, track->origin) ? NULL : calloc(1, sizeof *cached);
     if (cached) {
@@ -92,6 +95,8 @@ void track_cache_put(fdcd_track_cache *cache, const fdc_track *track) {
         LIST_INSERT_HEAD(&cache->buckets[track->origin % BUCKETS], cached, in_bucket);
         TAILQ_INSERT_TAIL(&cache->oldest_first, cached, by_age);
         cache->size += weight(cached);
+        if (missed && cache->size > cache->capacity && cache->size <= LARGEST_CAPACITY)
+            cache->capacity = cache->size;
         evict(cache, cache->capacity);
     }
     pthread_mutex_unlock(&cache->mutex);

@@ -45,7 +45,7 @@ static fdc_track *read_track(fdcd_store *store, fdcd_db *db, const fdcd_snapshot
         db_fail(db, SQLITE_NOMEM);
     } else {
         track->origin = (uint64_t)id;
-        track_cache_put(store->tracks, track);
+        track_cache_put(store->tracks, track, true);
     }
     fdc_buffer_free(&packed);
     return track;

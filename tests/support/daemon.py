@@ -4,7 +4,11 @@ import os
 import re
 import signal
 import subprocess
+import time
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from .client import Client
 
@@ -17,6 +21,24 @@ def environment(extra: dict[str, str] | None = None) -> dict[str, str]:
     """Ours, without the variables that would configure the daemon."""
     own = {name: value for name, value in os.environ.items() if not name.startswith("FDCD_")}
     return own | (extra or {})
+
+
+@cache
+def build_target(name: str) -> Path:
+    """Makes a file in the build folder that only some tests need."""
+    build = Path(os.path.relpath(BUILD, ROOT))
+    subprocess.run(["make", "-s", f"BUILD={build}", build / name], cwd=ROOT, check=True,
+                   env=environment({"MAKEFLAGS": ""}))
+    return BUILD / name
+
+
+def wait_until(condition: Callable[[], Any]) -> Any:
+    """Returns the first true value."""
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+    return value
 
 
 def run_fdcd(*arguments: object, env: dict[str, str] | None = None,
@@ -46,6 +68,11 @@ class Daemon:
     @property
     def port(self) -> int:
         return int(self.url.rpartition(":")[2])
+
+    def metric(self, name: str) -> float:
+        """`name` includes the labels. One that is not there yet is 0."""
+        found = re.search(f"^{re.escape(name)} (.*)", self.api.get("/metrics").text, re.MULTILINE)
+        return float(found[1]) if found else 0
 
     def start(self) -> None:
         with self.log.open("ab") as log:

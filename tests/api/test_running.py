@@ -1,0 +1,66 @@
+"""The command line, the log and the metrics."""
+
+import re
+import subprocess
+
+import pytest
+
+from support.daemon import run_fdcd, wait_until
+
+
+def test_help_and_version(api):
+    assert run_fdcd("--version").stdout == f"fdcd {api.get('/healthz').json['version']}\n"
+    result = run_fdcd("--help")
+    assert result.returncode == 0
+    assert re.search(r"--listen HOST:PORT .*\(127\.0\.0\.1:1793\)", result.stdout)
+
+
+@pytest.mark.parametrize("arguments, env, named", [
+    (["--port", "1"], {}, "--port"),
+    (["--db"], {}, "--db needs a value"),
+    (["--drives", "0"], {}, "--drives"),
+    ([], {"FDCD_DRIVES": "many"}, "FDCD_DRIVES"),
+    (["--listen", "127.0.0.1"], {}, "HOST:PORT"),
+    (["--listen", "127.0.0.1:0", "--db", "no/folder.db"], {}, "no/folder.db"),
+    (["backup"], {}, "file name"),
+    (["backup", "b.db"], {}, "fdcd.db"),
+    (["start"], {}, "start"),
+])
+def test_a_wrong_command_line_is_explained(tmp_path, arguments, env, named):
+    result = run_fdcd(*arguments, env=env, cwd=tmp_path)
+    assert result.returncode and named in result.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_port_in_use_is_explained(daemon, tmp_path):
+    result = run_fdcd("--listen", f"127.0.0.1:{daemon.port}", cwd=tmp_path)
+    assert result.returncode == 1 and "in use" in result.stderr
+
+
+def test_variables_stand_in_for_flags(start_daemon):
+    env = {"FDCD_DRIVES": "7", "FDCD_QUIET": "1"}
+    assert start_daemon("--drives", 3, env=env).metric("fdcd_drives") == 3
+    daemon = start_daemon(env=env)
+    assert daemon.metric("fdcd_drives") == 7
+    daemon.stop()
+    assert daemon.log.read_text() == ""
+
+
+def test_one_log_line_for_each_request(start_daemon):
+    daemon = start_daemon()
+    daemon.api.post("/v1/images", expect=201)
+    daemon.api.get("/v1/a%0Aforged", expect=404)
+    daemon.stop()
+    lines = [re.fullmatch(r"\S+Z 127\.0\.0\.1:\d+ (.*) [\d.]+ms(.*)", line).groups()
+             for line in daemon.log.read_text().splitlines()]
+    assert sorted(lines) == [("GET /v1/a%0Aforged 404", " not_found"), ("POST /v1/images 201", "")]
+
+
+def test_metrics_count_requests_and_please_promtool(daemon, api):
+    api.post("/v1/images", expect=201)
+    for image in (8, 9):
+        api.get(f"/v1/images/{image}", expect=404)
+    series = 'fdcd_http_requests_total{method="GET",route="/v1/images/{id}",status="404"}'
+    assert wait_until(lambda: daemon.metric(series) == 2)
+    assert daemon.metric("fdcd_images") == 1
+    subprocess.run(["promtool", "check", "metrics"], input=api.get("/metrics").body, check=True)
