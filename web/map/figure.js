@@ -78,7 +78,7 @@ function paintMarks(pen, projection, tracks, { lit, cursor, head }) {
     if (track && track.side === place.side) projection.outline(pen, track, locate(track, place));
   };
   pen.fillStyle = pen.strokeStyle = colour('lit');
-  pen.lineWidth = 0.75;
+  pen.lineWidth = 1;
   for (const place of [...(lit ?? []), head]) {
     trace(place);
     pen.fill();

@@ -10,8 +10,13 @@ import { STATES, paintSign, positionAt, sectorSpan, sectorState, texture } from 
 const TURN = 2 * Math.PI;
 const MARGIN = 10;
 const HUB = 0.3;
-// A ring is too thin for a sign, so a state this rare gets a pin on each of its sectors.
-const MOST_PINS = 12;
+const OVERLAP = 0.2;
+const SAME_ANGLE = TURN / 4000;
+// A band that is too thin to show its sign gets a pin, unless pins would hide the map.
+const THINNEST_FOR_SIGNS = 7;
+const MOST_PINS = 16;
+
+/** @typedef {{from: number, to: number, first: number, end: number}} Band angles and cylinders */
 
 /**
  * @param {Track[]} tracks
@@ -22,28 +27,26 @@ export function platter(tracks, size) {
   const centre = size / 2;
   const outer = Math.max(centre - MARGIN, MARGIN);
   const pitch = (outer * (1 - HUB)) / tracks.length;
-  /** @param {Track} track */
-  const radiusOf = (track) => outer - (track.cylinder + 0.5) * pitch;
 
   /**
-   * @param {Track} track
-   * @param {number | null} position
+   * @param {Pen} pen
+   * @param {Band} band
    */
-  function angles(track, position) {
-    const span = position === null ? [0, track.length] : sectorSpan(track, position);
-    return span.map((offset) => (offset / track.length - 0.25) * TURN);
+  function trace(pen, { from, to, first, end }) {
+    pen.arc(centre, centre, outer - first * pitch + OVERLAP, from, to);
+    pen.arc(centre, centre, outer - end * pitch - OVERLAP, to, from, true);
+    pen.closePath();
   }
 
   /**
    * @param {Pen} pen
    * @param {State} state
-   * @param {Track} track
-   * @param {number | null} position
+   * @param {Band} band
    */
-  function paintPin(pen, state, track, position) {
-    const [from, to] = angles(track, position);
-    const x = centre + radiusOf(track) * Math.cos((from + to) / 2);
-    const y = centre + radiusOf(track) * Math.sin((from + to) / 2);
+  function paintPin(pen, state, { from, to, first, end }) {
+    const distance = outer - ((first + end) / 2) * pitch;
+    const x = centre + distance * Math.cos((from + to) / 2);
+    const y = centre + distance * Math.sin((from + to) / 2);
     const radius = Math.min(7, size / 40);
     pen.beginPath();
     pen.arc(x, y, radius, 0, TURN);
@@ -55,14 +58,27 @@ export function platter(tracks, size) {
     paintSign(pen, state, x, y, radius);
   }
 
-  /** @param {Pen} pen */
-  function paintBody(pen) {
+  /**
+   * @param {Pen} pen
+   * @param {number} radius
+   */
+  function ring(pen, radius) {
+    pen.beginPath();
+    pen.arc(centre, centre, radius, 0, TURN);
+    pen.stroke();
+  }
+
+  /**
+   * The edges, a hairline before every tenth cylinder, and the index.
+   * @param {Pen} pen
+   */
+  function paintGuides(pen) {
     pen.strokeStyle = colour('line');
-    for (const radius of [outer + 2, outer * HUB - 2]) {
-      pen.beginPath();
-      pen.arc(centre, centre, radius, 0, TURN);
-      pen.stroke();
-    }
+    ring(pen, outer + 2);
+    ring(pen, outer * HUB - 2);
+    pen.strokeStyle = colour('panel');
+    pen.lineWidth = 0.35;
+    for (let i = 10; i < tracks.length; i += 10) ring(pen, outer - i * pitch);
     pen.fillStyle = colour('muted');
     pen.fill(new Path2D(`M${centre - 4} 0h8l-4 7z`));
     caption(pen, `Side ${tracks[0].side}`, centre, centre);
@@ -70,29 +86,26 @@ export function platter(tracks, size) {
 
   return {
     paint(pen) {
-      paintBody(pen);
-      const groups = byState(tracks);
-      pen.lineWidth = pitch > 3.5 ? pitch - 0.6 : pitch + 0.3;
-      for (const [state, members] of groups) {
-        pen.strokeStyle = texture(pen, state);
-        for (const [track, position] of members) {
-          const [from, to] = angles(track, position);
+      const groups = bandsByState(tracks);
+      for (const [state, bands] of groups) {
+        pen.fillStyle = texture(pen, state);
+        for (const band of bands) {
           pen.beginPath();
-          pen.arc(centre, centre, radiusOf(track), from, to);
-          pen.stroke();
+          trace(pen, band);
+          pen.fill();
         }
       }
-      for (const [state, members] of groups) {
-        if (!STATES[state].sign || state === 'unformatted' || members.length > MOST_PINS) continue;
-        for (const [track, position] of members) paintPin(pen, state, track, position);
+      paintGuides(pen);
+      for (const [state, bands] of groups) {
+        const thin = bands.filter(({ first, end }) => (end - first) * pitch < THINNEST_FOR_SIGNS);
+        if (!STATES[state].sign || state === 'unformatted' || thin.length > MOST_PINS) continue;
+        for (const band of thin) paintPin(pen, state, band);
       }
     },
 
     outline(pen, track, position) {
       const [from, to] = angles(track, position);
-      pen.arc(centre, centre, radiusOf(track) + pitch / 2, from, to);
-      pen.arc(centre, centre, radiusOf(track) - pitch / 2, to, from, true);
-      pen.closePath();
+      trace(pen, { from, to, first: track.cylinder, end: track.cylinder + 1 });
     },
 
     placeAt(x, y) {
@@ -106,16 +119,41 @@ export function platter(tracks, size) {
 }
 
 /**
- * In the legend's order, so that faults are painted over their sound neighbours.
+ * Joins sectors that lie at the same angles on neighbouring cylinders, which leaves no seams and
+ * little to paint. States come in the legend's order, so that faults cover their sound neighbours.
  * @param {Track[]} tracks
  */
-function byState(tracks) {
+function bandsByState(tracks) {
   const states = /** @type {State[]} */ (Object.keys(STATES));
-  /** @type {Map<State, [Track, number | null][]>} */
+  /** @type {Map<State, Band[]>} */
   const groups = new Map(states.map((state) => [state, []]));
+  /** @type {Map<string, Band>} */
+  const latest = new Map();
+  /** @type {(state: State, track: Track, position: number | null) => void} */
+  const add = (state, track, position) => {
+    const [from, to] = angles(track, position);
+    const key = `${state} ${Math.round(from / SAME_ANGLE)} ${Math.round(to / SAME_ANGLE)}`;
+    const outside = latest.get(key);
+    if (outside?.end === track.cylinder) {
+      outside.end++;
+    } else {
+      const band = { from, to, first: track.cylinder, end: track.cylinder + 1 };
+      latest.set(key, band);
+      groups.get(state)?.push(band);
+    }
+  };
   for (const track of tracks) {
-    if (track.sectors.length === 0) groups.get('unformatted')?.push([track, null]);
-    track.sectors.forEach((sector, i) => groups.get(sectorState(sector))?.push([track, i]));
+    if (track.sectors.length === 0) add('unformatted', track, null);
+    track.sectors.forEach((sector, position) => add(sectorState(sector), track, position));
   }
-  return [...groups].filter(([, members]) => members.length);
+  return [...groups].filter(([, bands]) => bands.length);
+}
+
+/**
+ * @param {Track} track
+ * @param {number | null} position
+ */
+function angles(track, position) {
+  const span = position === null ? [0, track.length] : sectorSpan(track, position);
+  return span.map((offset) => (offset / track.length - 0.25) * TURN);
 }

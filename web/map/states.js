@@ -80,7 +80,7 @@ export function paintSign(pen, state, x, y, size) {
   pen.save();
   pen.translate(x - size / 2, y - size / 2);
   pen.scale(size / 8, size / 8);
-  pen.strokeStyle = colour(state === 'unformatted' ? 'line-strong' : 'sign');
+  pen.strokeStyle = colour(state === 'unformatted' ? 'muted' : 'sign');
   pen.lineWidth = 1.4;
   pen.stroke(new Path2D(STATES[state].sign));
   pen.restore();

@@ -24,6 +24,7 @@ import { REGION_NAMES, regionColour } from './model.js';
 export const NARROWEST_CELL = 2.5;
 export const NARROWEST_HEX = 17;
 const NARROWEST_DIGIT = 7.5;
+const NARROWEST_NAME = 72;
 const LOWEST_CAPTIONED_LANE = 20;
 
 /**
@@ -62,8 +63,8 @@ export function paintSectors(scene, { top, height }, chosen) {
       pen.fillRect(left, top + height - 10, Math.max(right - left, 2), 10);
       const middle = (Math.max(left, 0) + Math.min(right, scene.width)) / 2;
       paintSign(pen, state, middle, top + height - 5, 7);
-      const texts = [`${name} · ${STATES[state].label}`, name, `${sector.r}`];
-      fitCaption(scene, texts, [left, right], top + (height - 10) / 2 + 1);
+      const long = right - left < NARROWEST_NAME ? [] : [`${name} · ${STATES[state].label}`, name];
+      fitCaption(scene, [...long, `${sector.r}`], [left, right], top + (height - 10) / 2 + 1);
     }
   });
 }

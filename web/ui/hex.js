@@ -4,7 +4,7 @@ import { el, fill } from './dom.js';
 import { clamp, hex } from './text.js';
 
 const ROW_HEIGHT = 20;
-const WIDE_ENOUGH_FOR_16 = 560;
+const WIDE_ENOUGH_FOR_16 = 510;
 
 /**
  * @param {Uint8Array} bytes

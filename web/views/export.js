@@ -27,6 +27,15 @@ export async function exportView(route) {
       el('ul', { class: 'formats' }, rows.map(({ node }) => node))));
 }
 
+/** @param {string[]} losses */
+function lossList([first, ...rest]) {
+  return [
+    el('p', {}, `Lossy: ${first}`),
+    rest.length > 0 &&
+      el('details', {}, el('summary', {}, 'And more'), rest.map((loss) => el('div', {}, loss))),
+  ];
+}
+
 /**
  * @param {Route} route
  * @param {Image} image
@@ -58,7 +67,7 @@ function formatRow({ signal }, image, format) {
     try {
       const lost = await losses();
       verdict.className = lost.length ? 'verdict lossy' : 'verdict ok';
-      fill(verdict, lost.length ? lost.map((line) => el('p', {}, line)) : 'Keeps everything');
+      fill(verdict, lost.length ? lossList(lost) : 'Keeps all sectors and marks');
     } catch (error) {
       checked = undefined;
       verdict.className = 'verdict failed';

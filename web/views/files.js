@@ -55,11 +55,11 @@ export async function filesView(route) {
     const shown = file ? await loadFile(disk, file) : null;
     if (current !== index || signal.aborted) return;
     map.mark({ lit: shown?.places });
-    fill(details, shown?.node);
-    fill(whereabouts, shown
-      ? row(hint(`${count(shown.places.length, 'sector')}:`),
-        placeLinks(id, withPositions(sides, shown.places), 3))
-      : hint('Choose a file to see its sectors and its content.'));
+    fill(details, shown?.node ?? panel('File', hint('Choose one to see it and its sectors.')));
+    fill(whereabouts, shown && [
+      hint(count(shown.places.length, 'sector')),
+      placeLinks(id, withPositions(sides, shown.places), 2),
+    ]);
   }
   /** @type {(by: number) => () => void} */
   const mover = (by) => () => {
@@ -69,9 +69,8 @@ export async function filesView(route) {
   };
 
   return {
-    ...frame(route, image, 'Files', el('div', { class: 'columns' },
-      cataloguePanel(disk, list),
-      el('div', { class: 'stack' }, details, panel('On the disk', map.node, whereabouts)))),
+    ...frame(route, image, 'Files', el('div', { class: 'columns files' },
+      cataloguePanel(disk, list), details, panel('On the disk', map.node, whereabouts))),
     keys: { ArrowUp: mover(-1), ArrowDown: mover(1) },
     update(query) {
       void choose(items.findIndex(({ index }) => index === numberParameter(query, 'file')));
@@ -93,10 +92,11 @@ function withPositions(sides, places) {
 
 /** @param {FileEntry[]} items */
 function fileTable(items) {
+  // An erased entry has lost its first character to the mark that says so.
   return linkRows(table('Catalogue', ['Name', 'Type', 'Start>', 'Bytes>', 'Sectors>'],
     items.map((file) => [
       el('span', {}, el('a', { href: here({ file: file.index }), class: 'file' },
-        file.deleted ? el('del', {}, file.name) : file.name || '(blank)'),
+        file.deleted ? el('del', {}, `?${file.name.slice(1)}`) : file.name || '(blank)'),
       file.deleted && el('span', { class: 'hint' }, ' erased')),
       el('code', {}, file.type),
       file.program_length == null ? file.start : file.autostart != null && `line ${file.autostart}`,
