@@ -5,8 +5,8 @@
 // Browsers refuse a page that rewrites its address more often than this.
 const REWRITE_INTERVAL_MS = 350;
 
-/** @type {string | null} */
-let pendingHash = null;
+/** @type {{from: string, to: string} | null} a rewrite that waits for its turn */
+let pending = null;
 let resting = false;
 
 /**
@@ -20,8 +20,13 @@ export function withQuery(path, query = {}) {
   return text ? `${path}?${text}` : path;
 }
 
+/** A rewrite lapses when the user goes elsewhere. */
+function currentHash() {
+  return pending?.from === location.hash ? pending.to : location.hash;
+}
+
 export function currentAddress() {
-  const [path, ...query] = (pendingHash ?? location.hash).slice(1).split('?');
+  const [path, ...query] = currentHash().slice(1).split('?');
   return { path: path || '/', query: new URLSearchParams(query.join('?')) };
 }
 
@@ -45,22 +50,17 @@ export function go(hash) {
  * @param {Query} changes
  */
 export function remember(changes) {
-  pendingHash = here(changes);
+  pending = { from: location.hash, to: here(changes) };
   if (!resting) writeAndRest();
 }
 
-/** Drops what `remember` has not written yet, as the address has moved on. */
-export function forgetPending() {
-  pendingHash = null;
-}
-
 function writePending() {
-  if (pendingHash !== null) history.replaceState(null, '', pendingHash);
-  pendingHash = null;
+  if (currentHash() !== location.hash) history.replaceState(null, '', currentHash());
+  pending = null;
 }
 
 function writeAndRest() {
-  resting = pendingHash !== null;
+  resting = pending !== null;
   writePending();
   if (resting) setTimeout(writeAndRest, REWRITE_INTERVAL_MS);
 }

@@ -1,7 +1,8 @@
 // Shows the view that the address names. The old view stays until the new one is ready.
 
-import { currentAddress, forgetPending, numberParameter } from './address.js';
-import { el, link } from './ui/dom.js';
+import { currentAddress, numberParameter } from './address.js';
+import { button } from './ui/controls.js';
+import { el, link, row } from './ui/dom.js';
 import { clearNotices, errorBox } from './ui/notices.js';
 
 /**
@@ -39,7 +40,6 @@ export function startRouter(table) {
 }
 
 function follow() {
-  forgetPending();
   const { path, query } = currentAddress();
   const same = shown?.path === path && shown.version === numberParameter(query, 'version');
   clearNotices();
@@ -58,6 +58,7 @@ export async function refresh() {
   if (life.signal.aborted) return;
 
   const moved = shown !== null && viewKind(shown.path) !== viewKind(path);
+  const focused = controlKey(document.activeElement);
   shown?.life.abort();
   shown = { view, path, version, life };
   loading = null;
@@ -68,8 +69,20 @@ export async function refresh() {
   if (moved) {
     scrollTo(0, 0);
     main.focus({ preventScroll: true });
+  } else if (focused) {
+    const controls = /** @type {HTMLElement[]} */ ([...main.querySelectorAll('a, button, select')]);
+    controls.find((control) => controlKey(control) === focused)?.focus({ preventScroll: true });
   }
-  view.update?.(query);
+  view.update?.(currentAddress().query);
+}
+
+/**
+ * What identifies a control from one building of a view to the next.
+ * @param {Element | null} control
+ */
+function controlKey(control) {
+  return control?.matches('a, button, select') &&
+    (control.getAttribute('name') ?? control.ariaLabel ?? control.textContent);
 }
 
 /** @param {string} path */
@@ -94,7 +107,7 @@ async function build(path, route) {
  * @returns {View}
  */
 function failedView(error) {
-  const back = el('p', {}, link('#/', 'Back to the images'));
+  const back = row(button('Try again', refresh), link('#/', 'Back to the images'));
   return { title: 'Error', node: el('div', { class: 'stack' }, errorBox(error), back) };
 }
 

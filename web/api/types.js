@@ -103,7 +103,7 @@
  * @property {string} created_at
  * @property {number} emulated_us
  * @property {number} commands
- * @property {string | {detail: string} | null} error
+ * @property {{detail: string} | null} error
  *
  * @typedef {object} Command
  * @property {number} time_us
@@ -112,8 +112,11 @@
  * @property {string} name
  * @property {number} cylinder
  * @property {number} side
- * @property {number | null} sector
- * @property {number | null} status
+ * @property {number} sector
+ * @property {number} status
+ * @property {number} [st1]
+ * @property {number} [st2]
+ * @property {boolean} ignored
  * @property {number} bytes
  */
 
@@ -150,10 +153,12 @@
  *
  * @typedef {object} Mismatch
  * @property {number} line
- * @property {string | number} port
- * @property {string | number} expected
- * @property {string | number} got
- * @property {string | null} command
+ * @property {number} port
+ * @property {number} expected
+ * @property {number} got
+ * @property {number} cylinder
+ * @property {number} side
+ * @property {number} time_us
  * @property {string} explanation
  *
  * @typedef {object} Replay
@@ -163,7 +168,7 @@
  * @property {number} mismatches
  * @property {Record<string, number>} tolerated
  * @property {Mismatch | null} first_mismatch
- * @property {number | null} operation
+ * @property {number} operation
  */
 
 export {};

@@ -1,6 +1,6 @@
 // Scripts to start from. Each sets the controller up itself, so they run in any order.
 
-/** @import { Sector, Step } from '../api/types.js' */
+/** @import { Drive, Sector, Step } from '../api/types.js' */
 
 import { hex } from '../ui/text.js';
 import { hasWd179x } from './registers.js';
@@ -27,14 +27,19 @@ const writeGreeting = { op: 'write', data: bytes(GREETING), fill: 0 };
 /**
  * @param {Id} first
  * @param {Id} last
+ * @param {string} chip
  */
-function wd179xExamples(first, last) {
+function wd179xExamples(first, last, chip) {
+  // These two take the usual sector sizes only with the L flag.
+  const flags = ['wd1795', 'wd1797'].includes(chip) ? 0x08 : 0;
   const finish = [wait('intrq'), { op: 'in', reg: 'status' }];
   const restore = [out('system', 0x3c), wait('idle'), out('command', 0x08), wait('intrq')];
   const seek = [...restore, out('data', 20), out('command', 0x18)];
   /** @param {number} r */
-  const readSector = (r) =>
-    [...restore, out('sector', r), out('command', 0x80), read(128 << (first.n & 3)), ...finish];
+  const readSector = (r) => [
+    ...restore, out('sector', r), out('command', 0x80 | flags), read(128 << (first.n & 3)),
+    ...finish,
+  ];
   return {
     'Read a sector': readSector(first.r),
     'Seek to cylinder 20': [...seek, ...finish],
@@ -42,7 +47,7 @@ function wd179xExamples(first, last) {
     'Read a whole track': [...restore, out('command', 0xe0), read(8000), ...finish],
     'Look for a missing sector': readSector(ABSENT_SECTOR),
     'Write a sector (changes the disk)':
-      [...restore, out('sector', last.r), out('command', 0xa0), writeGreeting, ...finish],
+      [...restore, out('sector', last.r), out('command', 0xa0 | flags), writeGreeting, ...finish],
   };
 }
 
@@ -79,14 +84,14 @@ function upd765Examples(first, last, hasMotorPort) {
 
 /**
  * By name, as text with one step a line.
- * @param {string} board
+ * @param {Drive} drive
  * @param {Id[]} ids those of cylinder 0, side 0
  */
-export function examples(board, ids) {
+export function examples({ board, chip }, ids) {
   const sorted = ids.length ? ids.toSorted((a, b) => a.r - b.r) : [{ c: 0, h: 0, r: 1, n: 1 }];
   const [first, last] = [sorted[0], sorted[sorted.length - 1]];
   const scripts = hasWd179x(board)
-    ? wd179xExamples(first, last) : upd765Examples(first, last, board === 'plus3');
+    ? wd179xExamples(first, last, chip) : upd765Examples(first, last, board === 'plus3');
   /** @param {Step} step */
   const line = (step) => `  ${JSON.stringify(step).replace(/[:,]/g, '$& ')}`;
   return new Map(Object.entries(scripts).map(([name, steps]) =>

@@ -1,12 +1,14 @@
-// The form that leases a drive.
+// Leasing a drive, and giving it back.
 
-/** @import { Image, Sector } from '../api/types.js' */
+/** @import { Drive, Image, Sector } from '../api/types.js' */
 
 import { go, here } from '../address.js';
-import { call } from '../api/client.js';
+import { Problem, call } from '../api/client.js';
 import { form } from '../ui/controls.js';
 import { el, field, hint, panel, select } from '../ui/dom.js';
 import { DRIVE_SHAPES } from './replay.js';
+
+const MOST_CYLINDERS_OF_A_40 = 48;
 
 /** @type {[string, string][]} board and chip */
 const CONTROLLERS = [
@@ -19,9 +21,19 @@ const CONTROLLERS = [
   ['upd765 i82077', 'Bare 82077'],
 ];
 
-/** @param {import('../api/types.js').Drive} drive */
+/** @param {Drive} drive */
 export function controllerName({ board, chip }) {
   return new Map(CONTROLLERS).get(`${board} ${chip}`) ?? `${board}, ${chip}`;
+}
+
+/**
+ * A lease that has run out meanwhile counts as released.
+ * @param {Drive} drive
+ */
+export async function release({ id }) {
+  await call('DELETE', `drives/${id}`).catch((error) => {
+    if (!(error instanceof Problem && error.status === 404)) throw error;
+  });
 }
 
 /**
@@ -31,7 +43,8 @@ export function controllerName({ board, chip }) {
 export function leasePanel(image, firstTrack) {
   const forPlus3 = image.sides === 1 && firstTrack.some(({ n }) => n === 2);
   const controller = select('controller', CONTROLLERS, forPlus3 ? 'plus3 upd765a' : undefined);
-  const shape = select('drive', DRIVE_SHAPES, `${image.cylinders > 43 ? 80 : 40}x${image.sides}`);
+  const reach = image.cylinders > MOST_CYLINDERS_OF_A_40 ? 80 : 40;
+  const shape = select('drive', DRIVE_SHAPES, `${reach}x${image.sides}`);
   const protect = el('input', { type: 'checkbox', name: 'protect' });
 
   async function lease() {

@@ -38,7 +38,7 @@ function bitNames(drive, register) {
 
 /** @param {string} name */
 function title(name) {
-  return /^(st\d|intrq|drq|hld|hlt|tg43)$/.test(name) ? name.toUpperCase() : words(name);
+  return /^(st\d|intrq|drq|hld|hlt|tg43|track00)$/.test(name) ? name.toUpperCase() : words(name);
 }
 
 /** @param {[string, boolean][]} flags */
@@ -57,7 +57,7 @@ export function driveState(drive) {
     const named = bits.split(',').flatMap((bit, i) =>
       (bit ? [/** @type {[string, boolean]} */ ([bit, Boolean(value & (0x80 >> i))])] : []));
     return el('div', { class: 'register', 'data-register': name },
-      el('p', {}, `${title(name)} `, el('code', {}, hex(value))), lamps(named));
+      el('p', {}, `${title(name)} `, el('code', {}, `0x${hex(value)}`)), lamps(named));
   });
   return [
     facts([
@@ -67,7 +67,7 @@ export function driveState(drive) {
       ['Phase', drive.phase],
     ]),
     facts(registers.filter(({ name, bits }) => !bits && name !== 'motor')
-      .map(({ name, value }) => [title(name), el('code', {}, hex(value))])),
+      .map(({ name, value }) => [title(name), el('code', {}, `0x${hex(value)} (${value})`)])),
     ...flagged,
     el('div', { class: 'register' }, el('p', {}, 'Lines'),
       lamps(Object.entries(drive.lines).map(([name, on]) => [title(name), on]))),

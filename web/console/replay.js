@@ -2,14 +2,18 @@
 
 /** @import { Image, Mismatch, Replay } from '../api/types.js' */
 
+import { trackAddress } from '../address.js';
 import { call } from '../api/client.js';
 import { dropZone } from '../ui/controls.js';
 import { el, facts, field, fill, hint, link, panel, row, select } from '../ui/dom.js';
 import { errorBox } from '../ui/notices.js';
-import { count, grouped, hex } from '../ui/text.js';
+import { count, duration, grouped, hex, placeName } from '../ui/text.js';
 import { excerpt } from './excerpt.js';
 
 const CONTEXT_LINES = 5;
+
+/** @type {Map<number, HTMLElement>} by image, so that Back from one of its links finds it again */
+const outcomes = new Map();
 
 /** @type {[string, string][]} */
 export const DRIVE_SHAPES = [
@@ -23,12 +27,13 @@ export const DRIVE_SHAPES = [
  */
 export function replayPanel(image, afterCommit) {
   const mode = select('mode', [['paced', 'Paced'], ['timed', 'Timed']]);
-  const shape = select('replay-drive', [['', 'As the board has'], ...DRIVE_SHAPES]);
+  const shape = select('replay-drive', [['', 'Automatic'], ...DRIVE_SHAPES]);
   const commit = el('input', { type: 'checkbox', name: 'commit' });
-  const outcome = el('div', { class: 'stack outcome', tabindex: -1 });
+  const outcome = outcomes.get(image.id) ?? el('div', { class: 'stack outcome', tabindex: -1 });
 
   /** @param {File[]} files */
   async function replay([file]) {
+    outcomes.set(image.id, outcome);
     const [cylinders, sides] = shape.value.split('x');
     const query = {
       mode: mode.value, commit: commit.checked, drive_cylinders: cylinders, drive_sides: sides,
@@ -48,7 +53,8 @@ export function replayPanel(image, afterCommit) {
       const answer =
         await call('POST', `images/${image.id}/replay`, { query, body: file, onProgress });
       if (query.commit) await afterCommit();
-      const mismatch = answer.first_mismatch && await explain(answer.first_mismatch, file);
+      const mismatch = answer.first_mismatch &&
+        await explain(answer.first_mismatch, file, image.id, answer.operation);
       fill(outcome, verdict(file, answer), mismatch, tolerated(answer));
     } catch (error) {
       fill(outcome, errorBox(error));
@@ -72,30 +78,35 @@ function verdict(file, { ok, mismatches, accesses, commands, operation }) {
   return el('p', { class: `verdict ${ok ? 'ok' : 'failed'}` },
     `${file.name}: ${ok ? 'no mismatch' : count(mismatches, 'mismatch', 'mismatches')} in `,
     `${count(accesses, 'access', 'accesses')} and ${count(commands, 'command')}. `,
-    operation != null && link(`#/operations/${operation}`, 'See its commands'));
+    link(`#/operations/${operation}`, 'See its commands'));
 }
 
 /** @param {Replay} answer */
 function tolerated(answer) {
   const kinds = Object.entries(answer.tolerated).filter(([, amount]) => amount)
-    .map(([kind, amount]) => `${kind.replaceAll('_', ' ')} ${grouped(amount)}`);
+    .map(([kind, amount]) => `${kind} × ${grouped(amount)}`);
   return kinds.length > 0 && hint(`Tolerated, as no fault of the controller: ${kinds.join(', ')}.`);
 }
 
 /**
  * @param {Mismatch} mismatch
  * @param {File} file
+ * @param {number} image
+ * @param {number} operation
  */
-async function explain({ line, port, expected, got, explanation }, file) {
-  /** @param {string | number} value */
-  const code = (value) => value != null &&
-    el('code', {}, typeof value === 'number' ? hex(value) : value.toUpperCase());
+async function explain(mismatch, file, image, operation) {
+  const { line, port, expected, got, explanation, time_us: time } = mismatch;
+  const code = (/** @type {number} */ value) => el('code', {}, hex(value));
   // The explanation stands without the lines, so a file that the browser cannot unpack is no error.
   const lines = await excerpt(file, line - CONTEXT_LINES, line + CONTEXT_LINES).catch(() => []);
   return el('div', { class: 'stack mismatch' },
     el('h3', {}, `First mismatch, at line ${grouped(line)}`),
     el('p', { class: 'notice warning' }, explanation),
-    facts([['Port', code(port)], ['The trace has', code(expected)], ['The chip gives', code(got)]]),
+    facts([
+      ['Port', code(port)], ['The trace has', code(expected)], ['The chip gives', code(got)],
+      ['When', link(`#/operations/${operation}?time=${time}`, duration(time))],
+      ['Where', link(trackAddress(image, mismatch), placeName(mismatch))],
+    ]),
     lines.length > 0 && el('div', { class: 'listing' }, lines.map(({ number, text }) =>
       el('p', { 'aria-current': number === line && 'true' }, el('b', {}, `${number} `), text))));
 }

@@ -37,11 +37,11 @@ function parseSteps(text) {
  * @param {() => Promise<void>} afterRun
  */
 export function scriptPanel(drive, ids, signal, afterRun) {
-  const scripts = examples(drive.board, ids);
+  const scripts = examples(drive, ids);
   const example = select('example', [['', 'Choose…'], ...[...scripts.keys()].map(
     (name) => /** @type {[string, string]} */ ([name, name]))]);
   const editor = el('textarea', {
-    name: 'script', rows: 13, spellcheck: 'false', autocapitalize: 'off', wrap: 'off',
+    name: 'script', rows: 16, spellcheck: 'false', autocapitalize: 'off', wrap: 'off',
     'aria-label': 'Script',
   });
   const results = el('div', { class: 'stack results' });

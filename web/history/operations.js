@@ -14,11 +14,6 @@ export function operationName({ kind, type }) {
   return type ? `${words(kind)}: ${type}` : words(kind);
 }
 
-/** @param {Operation} operation */
-export function failure({ error }) {
-  return typeof error === 'string' ? error : error?.detail;
-}
-
 /**
  * @param {number | null} image null lists those of all images
  * @param {import('../router.js').Route} route
@@ -36,7 +31,7 @@ export async function operationList(image, { query, signal }) {
       ? operation.image !== null && link(`#/images/${operation.image}`, operation.image)
       : operation.version,
     el('span', { class: `verdict ${operation.state === 'failed' ? 'failed' : 'ok'}` },
-      failure(operation) ?? words(operation.state)),
+      operation.error?.detail ?? words(operation.state)),
     operation.commands > 0 && grouped(operation.commands),
     operation.emulated_us > 0 && duration(operation.emulated_us),
     moment(operation.created_at),

@@ -4,7 +4,6 @@
 
 import { caption, colour, roundStep, surface } from '../ui/canvas.js';
 import { el } from '../ui/dom.js';
-import { duration } from '../ui/text.js';
 import { Viewport, attachGestures, paintRuler } from '../ui/viewport.js';
 
 const SHORTEST_SPAN_US = 200;
@@ -22,61 +21,92 @@ function inkOf({ name }) {
   return KINDS.find(({ pattern }) => pattern.test(name))?.ink ?? 'muted';
 }
 
+/** @typedef {{start: number, end: number, cylinder: number, name: string, ink: string}} Bar */
+
+/**
+ * Spreads the cylinders of the bars in view over the height.
+ * @param {Bar[]} bars
+ * @param {Viewport} viewport
+ * @param {number} height
+ */
+function layOut(bars, { start, span }, height) {
+  const visible = bars.filter((bar) => bar.end >= start && bar.start <= start + span);
+  const cylinders = [...new Set(visible.map((bar) => bar.cylinder))];
+  const [first, last] = [Math.min(...cylinders), Math.max(...cylinders)];
+  const pitch = Math.min((height - TOP - 8) / (last - first + 1), TALLEST_BAR + 4);
+  const step = roundStep(20 / pitch);
+  const labelled = [];
+  for (let i = Math.ceil(first / step) * step; i <= last; i += step) labelled.push(i);
+  const middle = (/** @type {number} */ cylinder) => TOP + (cylinder - first + 0.5) * pitch;
+  return { visible, labelled, middle, tall: Math.max(pitch - 4, 6) };
+}
+
+/**
+ * @param {import('../ui/canvas.js').Pen} pen
+ * @param {ReturnType<typeof layOut>} layout
+ * @param {(at: number) => number} x
+ * @param {number} width
+ */
+function paintBars(pen, { visible, labelled, middle, tall }, x, width) {
+  pen.fillStyle = colour('line');
+  for (const cylinder of labelled) pen.fillRect(0, Math.round(middle(cylinder)), width, 1);
+  for (const { start, end, cylinder, ink, name } of visible) {
+    const left = Math.max(x(start), -1);
+    const wide = Math.max(Math.min(x(end), width + 1) - left - 1, 1);
+    pen.fillStyle = colour(ink);
+    pen.fillRect(left, middle(cylinder) - tall / 2, wide, tall);
+    if (tall >= 12 && wide > 30 && wide > pen.measureText(name).width + 6) {
+      caption(pen, name, left + 3, middle(cylinder), 'left', 'panel');
+    }
+  }
+}
+
 /**
  * @param {Command[]} commands at least one, in order of time
  * @param {AbortSignal} signal
  * @param {(index: number) => void} onPick
  */
 export function timeline(commands, signal, onPick) {
-  const origin = commands[0].time_us;
-  const bars = commands.map((command) =>
-    ({ ...command, start: command.time_us - origin, ink: inkOf(command) }));
-  const length = bars.reduce((end, bar) => Math.max(end, bar.start + bar.duration_us), 1);
-  const rows = bars.reduce((most, bar) => Math.max(most, bar.cylinder + 1), 1);
-  const viewport = new Viewport(length, SHORTEST_SPAN_US, () => chart.redraw());
-  let chosen = -1;
+  const finish = commands.reduce((end, one) => Math.max(end, one.time_us + one.duration_us), 0);
+  // A round origin gives the ruler round numbers.
+  const unit = 10 ** Math.floor(Math.log10(Math.max((finish - commands[0].time_us) / 4, 1)));
+  const origin = commands[0].time_us - (commands[0].time_us % unit);
+  /** @type {Bar[]} */
+  const bars = commands.map((command) => ({
+    ...command, ink: inkOf(command),
+    start: command.time_us - origin, end: command.time_us + command.duration_us - origin,
+  }));
+  const viewport = new Viewport(finish - origin + 1, SHORTEST_SPAN_US, () => {
+    axis.redraw();
+    chart.redraw();
+  });
+  let chosen = 0;
 
+  const axis = surface(signal, (pen, width, height) => {
+    const { labelled, middle } = layOut(bars, viewport, height);
+    for (const i of labelled) caption(pen, `${i}`, width - 4, middle(i), 'right');
+  }, { 'aria-hidden': 'true' });
   const chart = surface(signal, (pen, width, height) => {
     const x = viewport.scale(width);
-    const pitch = Math.min((height - TOP - 8) / rows, TALLEST_BAR + 4);
-    const tall = Math.max(pitch - 4, 6);
-    const y = (/** @type {number} */ cylinder) => TOP + cylinder * pitch;
-    if (bars[chosen]) {
-      const { start, duration_us: lasted } = bars[chosen];
-      pen.fillStyle = colour('chosen');
-      pen.fillRect(x(start) - 2, TOP - 6, x(start + lasted) - x(start) + 4, height);
-    }
-    paintRuler(pen, viewport, width, (at) => duration(origin + at));
-    for (let cylinder = 0; cylinder < rows; cylinder += roundStep(24 / pitch)) {
-      pen.fillStyle = colour('line');
-      pen.fillRect(0, Math.round(y(cylinder) + tall / 2), width - 24, 1);
-      caption(pen, `${cylinder}`, width, y(cylinder) + tall / 2, 'right');
-    }
-    for (const { start, duration_us: lasted, cylinder, ink, name } of bars) {
-      const [left, right] = [Math.max(x(start), -1), Math.min(x(start + lasted), width + 1)];
-      if (right < 0 || left > width) continue;
-      pen.fillStyle = colour(ink);
-      pen.fillRect(left, y(cylinder), Math.max(right - left - 1, 1), tall);
-      if (right - left > 40 && right - left > pen.measureText(name).width + 6) {
-        const inside = tall > 12;
-        caption(pen, name, left + 3, y(cylinder) + (inside ? tall / 2 : -6), 'left',
-          inside ? 'panel' : 'text');
-      }
-    }
+    const { start, end } = bars[chosen];
+    pen.fillStyle = colour('chosen');
+    pen.fillRect(x(start) - 2, TOP - 6, x(end) - x(start) + 4, height);
+    paintRuler(pen, viewport, width, (at) => `${(origin + at) / 1e6} s`);
+    paintBars(pen, layOut(bars, viewport, height), x, width);
   }, { class: 'timeline', role: 'img', 'aria-label': 'The commands by time and cylinder' });
   attachGestures(chart.node, viewport,
     (at) => onPick(bars.findLastIndex((bar) => bar.start <= at)));
 
   return {
-    node: chart.node,
+    node: el('div', { class: 'chart' }, axis.node, chart.node),
     legend: el('ul', { class: 'legend', 'aria-label': 'Legend' }, KINDS.map(({ label, ink }) =>
       el('li', {}, el('span', { class: `swatch ${ink}` }), label))),
     viewport,
-    focus: () => bars[chosen]?.start ?? null,
+    focus: () => bars[chosen].start,
     /** @param {number} index */
     choose(index) {
       chosen = index;
-      if (bars[index] && !viewport.contains(bars[index].start)) viewport.centre(bars[index].start);
+      if (!viewport.contains(bars[index].start)) viewport.centre(bars[index].start);
       else chart.redraw();
     },
   };

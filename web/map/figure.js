@@ -35,20 +35,22 @@ export function figure(tracks, project, naming, { signal, onPoint, onPick }) {
   const marks = {};
   const base = surface(signal, (pen, width, height) => project(tracks, width, height).paint(pen),
     { role: 'img', 'aria-label': naming.label });
-  const overlay = surface(signal, (pen, width, height) =>
-    paintMarks(pen, project(tracks, width, height), tracks, marks), { 'aria-hidden': 'true' });
+  // Hidden until it has something to show, as even an empty canvas takes time to set up.
+  const overlay = surface(signal,
+    (pen, width, height) => paintMarks(pen, project(tracks, width, height), tracks, marks),
+    { class: 'overlay', 'aria-hidden': 'true', hidden: true });
   const node = el('div', { class: `figure ${naming.class}` }, base.node, overlay.node);
 
   /** @param {MouseEvent} event */
   const placeOf = ({ offsetX, offsetY }) =>
     project(tracks, base.size.width, base.size.height).placeAt(offsetX, offsetY);
-  overlay.node.addEventListener('pointermove', (event) => {
+  base.node.addEventListener('pointermove', (event) => {
     const place = placeOf(event);
     node.classList.toggle('pointing', place !== null);
     onPoint?.(place);
   });
-  overlay.node.addEventListener('pointerleave', () => onPoint?.(null));
-  overlay.node.addEventListener('click', (event) => {
+  base.node.addEventListener('pointerleave', () => onPoint?.(null));
+  base.node.addEventListener('click', (event) => {
     const place = placeOf(event);
     if (place) onPick(place);
   });
@@ -59,6 +61,7 @@ export function figure(tracks, project, naming, { signal, onPoint, onPick }) {
     mark(changes) {
       Object.assign(marks, changes);
       node.classList.toggle('faded', Boolean(marks.lit));
+      if (Object.values(marks).some(Boolean)) overlay.node.hidden = false;
       overlay.redraw();
     },
   };

@@ -3,8 +3,10 @@
 /** @import { Pen } from '../ui/canvas.js' */
 /** @import { Sector, Track } from '../api/types.js' */
 
-import { colour, surface } from '../ui/canvas.js';
+import { colour } from '../ui/canvas.js';
 import { el } from '../ui/dom.js';
+
+const SVG = 'http://www.w3.org/2000/svg';
 
 /** Signs are SVG paths in a box of 8 by 8. */
 export const STATES = {
@@ -68,6 +70,11 @@ export function positionAt(track, offset) {
   return track.sectors.length ? Math.max(position, 0) : null;
 }
 
+/** @param {State} state */
+function signInk(state) {
+  return state === 'unformatted' ? 'muted' : 'sign';
+}
+
 /**
  * @param {Pen} pen
  * @param {State} state
@@ -80,7 +87,7 @@ export function paintSign(pen, state, x, y, size) {
   pen.save();
   pen.translate(x - size / 2, y - size / 2);
   pen.scale(size / 8, size / 8);
-  pen.strokeStyle = colour(state === 'unformatted' ? 'muted' : 'sign');
+  pen.strokeStyle = colour(signInk(state));
   pen.lineWidth = 1.4;
   pen.stroke(new Path2D(STATES[state].sign));
   pen.restore();
@@ -119,18 +126,21 @@ export function texture(pen, state) {
   return pattern;
 }
 
-/**
- * @param {State} state
- * @param {AbortSignal} signal
- */
-export function swatch(state, signal) {
-  return surface(signal, (pen, width, height) => paintTile(pen, state, 0, 0, width, height),
-    { class: 'swatch', 'aria-hidden': 'true' }).node;
+/** @param {State} state */
+export function swatch(state) {
+  const [node, sign] = ['svg', 'path'].map((tag) => document.createElementNS(SVG, tag));
+  node.setAttribute('viewBox', '-2.5 -2.5 13 13');
+  node.classList.add('swatch');
+  node.ariaHidden = 'true';
+  node.style.background = `var(--${state})`;
+  sign.setAttribute('d', STATES[state].sign);
+  sign.style.stroke = `var(--${signInk(state)})`;
+  node.append(sign);
+  return node;
 }
 
-/** @param {AbortSignal} signal */
-export function legend(signal) {
+export function legend() {
   const states = /** @type {State[]} */ (Object.keys(STATES));
   return el('ul', { class: 'legend', 'aria-label': 'Legend' },
-    states.map((state) => el('li', {}, swatch(state, signal), STATES[state].label)));
+    states.map((state) => el('li', {}, swatch(state), STATES[state].label)));
 }

@@ -29,16 +29,15 @@ function describeState(sector) {
 /**
  * @param {TrackModel} model
  * @param {(position: number) => string} addressOf
- * @param {AbortSignal} signal
  */
-export function sectorTable({ track }, addressOf, signal) {
+export function sectorTable({ track }, addressOf) {
   const headings = ['Pos>', 'C>', 'H>', 'R>', 'N>', 'Size>', 'State', 'ID at>', 'CRC', 'Data at>',
     'CRC'];
   return linkRows(table('Sectors', headings, track.sectors.map((sector, position) => [
     link(addressOf(position), position),
     sector.c, sector.h, el('strong', {}, sector.r), sector.n,
     sector.data_offset !== null && sector.size,
-    el('span', { class: 'state' }, swatch(sectorState(sector), signal), describeState(sector)),
+    el('span', { class: 'state' }, swatch(sectorState(sector)), describeState(sector)),
     sector.id_offset, crc(sector.id_crc, sector.id_crc_ok),
     sector.data_offset, crc(sector.data_crc, sector.data_crc_ok),
   ])));

@@ -4,8 +4,8 @@
 /** @import { Route, View } from '../router.js' */
 
 import { go, here, numberParameter, trackAddress } from '../address.js';
-import { call, get } from '../api/client.js';
-import { controllerName, leasePanel } from '../console/lease.js';
+import { get } from '../api/client.js';
+import { controllerName, leasePanel, release } from '../console/lease.js';
 import { driveState } from '../console/registers.js';
 import { replayPanel } from '../console/replay.js';
 import { scriptPanel } from '../console/script.js';
@@ -44,7 +44,7 @@ export async function consoleView(route) {
     const { unit, side } = now.selected;
     const { image: inUnit, cylinder } = now.units[unit];
     fill(state, driveState(now));
-    map.mark({ head: inUnit === id ? { cylinder, side: Math.min(side, image.sides - 1) } : null });
+    map.mark({ head: inUnit === id ? { cylinder, side } : null });
   }
 
   async function catchUp() {
@@ -61,8 +61,9 @@ export async function consoleView(route) {
       el('p', { class: 'notice warning' }, `The lease of drive ${wanted} has ended.`),
     el('div', { class: 'columns' }, drive
       ? [
-        el('div', { class: 'stack' }, scriptPanel(drive, firstTrack, signal, catchUp), replay),
-        panel(`Drive ${drive.id}`, driveHeading(drive), mapArea, state),
+        scriptPanel(drive, firstTrack, signal, catchUp),
+        el('div', { class: 'stack' },
+          panel(`Drive ${drive.id}`, driveHeading(drive), mapArea, state), replay),
       ]
       : [el('div', { class: 'stack' }, leasePanel(image, firstTrack), heldBy(holders)), replay]));
   if (drive) showDrive(drive);
@@ -71,12 +72,9 @@ export async function consoleView(route) {
 
 /** @param {Drive} drive */
 function driveHeading(drive) {
-  const release = async () => {
-    await call('DELETE', `drives/${drive.id}`);
-    go(here({ drive: null }));
-  };
   return el('div', { class: 'row spread' },
-    hint(`${controllerName(drive)}. The ring on the map is the head.`), button('Release', release));
+    hint(`${controllerName(drive)}. The ring on the map is the head.`),
+    button('Release', () => release(drive).then(() => go(here({ drive: null })))));
 }
 
 /** @param {Drive[]} holders */

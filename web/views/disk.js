@@ -49,8 +49,8 @@ export async function diskView(route) {
     ...frame(route, image, 'Disk',
       warnings.length > 0 && warningBox('The import had to guess or repair:', warnings),
       el('div', { class: 'columns disk' },
-        summary(id, sides, signal, light),
-        panel('Surface', maps[0].node, legend(signal), readout)),
+        summary(id, sides, light),
+        panel('Surface', maps[0].node, legend(), readout)),
       panel('Sectors by cylinder and position', maps[1].node)),
     keys: {
       ArrowLeft: mover(-1, 0), ArrowRight: mover(1, 0),
@@ -106,16 +106,15 @@ function describePlace(sides, place) {
 /**
  * @param {number} image
  * @param {Track[][]} sides
- * @param {AbortSignal} signal
  * @param {(places: Place[] | null) => void} light
  */
-function summary(image, sides, signal, light) {
+function summary(image, sides, light) {
   const tracks = sides.flat().sort((a, b) => a.cylinder - b.cylinder);
   const sectors = tracks.flatMap((track) => track.sectors);
   const usual = usualTrack(tracks);
   const items = findings(tracks, usual).map(({ text, state, places }) => {
     const item = el('li', {},
-      state ? swatch(state, signal) : el('span', { class: 'swatch dot' }),
+      state ? swatch(state) : el('span', { class: 'swatch dot' }),
       el('div', {}, el('p', {}, text), placeLinks(image, places, 3)));
     item.addEventListener('pointerenter', () => light(places));
     item.addEventListener('pointerleave', () => light(null));

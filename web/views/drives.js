@@ -4,8 +4,8 @@
 /** @import { Route, View } from '../router.js' */
 
 import { go, imageAddress } from '../address.js';
-import { call, get } from '../api/client.js';
-import { controllerName } from '../console/lease.js';
+import { get } from '../api/client.js';
+import { controllerName, release } from '../console/lease.js';
 import { refresh } from '../router.js';
 import { button, form } from '../ui/controls.js';
 import { el, field, hint, link, panel, select, table } from '../ui/dom.js';
@@ -38,15 +38,12 @@ export async function drivesView({ signal }) {
 
 /** @param {Drive} drive */
 function driveRow(drive) {
-  const release = async () => {
-    await call('DELETE', `drives/${drive.id}`);
-    await refresh();
-  };
   const disks = drive.units.map(({ image }) => image !== null &&
     link(imageAddress(image, 'console', { drive: drive.id }), `Image ${image}`));
   return [
     drive.id, controllerName(drive), el('div', { class: 'places' }, disks), duration(drive.time_us),
     `${drive.expires_in_s} s`,
-    button('Release', release, { 'aria-label': `Release drive ${drive.id}` }),
+    button('Release', () => release(drive).then(refresh),
+      { 'aria-label': `Release drive ${drive.id}` }),
   ];
 }

@@ -5,7 +5,7 @@
 
 import { here, numberParameter, remember, trackAddress } from '../address.js';
 import { download, get, getMany } from '../api/client.js';
-import { failure, operationName } from '../history/operations.js';
+import { operationName } from '../history/operations.js';
 import { timeline } from '../history/timeline.js';
 import { button } from '../ui/controls.js';
 import { el, facts, fill, hint, link, linkRows, markRow, panel, row, table } from '../ui/dom.js';
@@ -15,6 +15,7 @@ import { zoomControls } from '../ui/viewport.js';
 
 const MOST_COMMANDS = 50_000;
 const PAGE_SIZE = 100;
+const SECTOR_COMMAND = /Sector|Data|Scan/;
 
 /**
  * @param {Route} route
@@ -68,17 +69,20 @@ export async function operationView({ ids: [id], signal }) {
   return {
     title, node,
     keys: { ...zoom.keys, ArrowLeft: () => pick(chosen - 1), ArrowRight: () => pick(chosen + 1) },
-    update: (query) => choose(numberParameter(query, 'command') ?? 0),
+    update(query) {
+      const time = numberParameter(query, 'time') ?? 0;
+      choose(numberParameter(query, 'command') ??
+        commands.findLastIndex((command) => command.time_us <= time));
+    },
   };
 }
 
 /** @param {Operation} operation */
 function overview(operation) {
-  const { id, image, version, commands } = operation;
+  const { id, image, version, commands, error } = operation;
   /** @type {(format: string, extension: string) => () => Promise<void>} */
   const saver = (format, extension) => () =>
     download(`operations/${id}/trace`, { format }, `operation-${id}.${extension}`);
-  const error = failure(operation);
   return el('div', { class: 'stack' },
     el('div', { class: 'row spread' },
       facts([
@@ -90,7 +94,7 @@ function overview(operation) {
       ]),
       commands > 0 &&
         row(button('Save trace', saver('text', 'trace')), button('Save VCD', saver('vcd', 'vcd')))),
-    error && errorBox(error));
+    error && errorBox(error.detail));
 }
 
 /**
@@ -100,15 +104,17 @@ function overview(operation) {
  */
 function commandTable({ image, version }, commands, first) {
   const headings =
-    ['#>', 'At>', 'Command', 'Opcode', 'Track', 'Sector>', 'Status', 'Bytes>', 'Took>'];
+    ['#>', 'At (s)>', 'Command', 'Opcode', 'Track', 'Sector>', 'Status', 'Bytes>', 'Took>'];
   const rows = commands.slice(first, first + PAGE_SIZE).map((command, i) => {
-    const { cylinder, side, status } = command;
+    const { name, cylinder, side, status, st1, st2 } = command;
+    const statuses = [status, st1, st2].flatMap((byte) => (byte === undefined ? [] : hex(byte)));
     const track = `${cylinder}.${side}`;
     return [
-      link(here({ command: first + i }), first + i), duration(command.time_us), command.name,
+      link(here({ command: first + i }), first + i), (command.time_us / 1e6).toFixed(6),
+      command.ignored ? `${name} (ignored)` : name,
       el('code', {}, hex(command.opcode)),
       image === null ? track : link(trackAddress(image, { cylinder, side }, { version }), track),
-      command.sector, status !== null && el('code', {}, hex(status)),
+      SECTOR_COMMAND.test(name) && command.sector, el('code', {}, statuses.join(' ')),
       command.bytes > 0 && grouped(command.bytes), duration(command.duration_us),
     ];
   });

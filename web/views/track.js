@@ -44,8 +44,7 @@ export async function trackView(route) {
     classOf: (offset) =>
       `${regionColour(model.regions[offset])} ${model.isWeak(offset) ? 'weak' : ''}`,
   });
-  const sectors =
-    sectorTable(model, (position) => trackAddress(id, { cylinder, side, position }), signal);
+  const sectors = sectorTable(model, (position) => trackAddress(id, { cylinder, side, position }));
   const inspector = el('div', { class: 'inspector', role: 'status' });
   const saveSector = button('Save sector', () => save(model, version, cursor.position));
 
