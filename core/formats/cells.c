@@ -75,28 +75,27 @@ bool fdc_source_put_cells(fdc_source *source, unsigned cylinder, unsigned side,
     return track || FDC_FAIL_MEMORY(source->error);
 }
 
-/* The index, or else the end of the fields that cross it. */
-static uint32_t harmless_cell(const fdc_scan *scan, uint32_t length) {
+/* The index, or else the end of the fields that cross it. A bad sector that runs over the next one
+ * has no end to speak of. */
+static uint32_t harmless_cell(const fdc_sink *sink, uint32_t length) {
     uint32_t end = length;
-    for (unsigned i = 0; i < scan->count; i++) {
-        const fdc_sector *sector = &scan->sectors[i];
+    for (unsigned i = 0; i < sink->scan.count; i++) {
+        const fdc_sector *sector = &sink->scan.sectors[i];
         unsigned cells = fdc_byte_cells(sector->encoding);
-        uint32_t id_end = sector->id_cell + (fdc_mark_bytes(sector->encoding) + 6) * cells;
-        if (sector->data_crc_ok)
-            end = FDC_MAX(end, fdc_sector_payload_cell(sector) + (sector->size + 2) * cells);
-        else
-            end = FDC_MAX(end, sector->has_data ? fdc_sector_payload_cell(sector) : id_end);
+        end = FDC_MAX(end, sector->id_cell + (fdc_mark_bytes(sector->encoding) + 6) * cells);
+        uint32_t size = fdc_sink_stored_size(sink, i, false) == sector->size ? sector->size + 2 : 0;
+        if (sector->has_data)
+            end = FDC_MAX(end, fdc_sector_payload_cell(sector) + size * cells);
     }
     return end == length ? length : end % length;
 }
 
-static fdc_track *pad(const fdc_track *track, const fdc_scan *scan, uint32_t length) {
+static fdc_track *pad(const fdc_sink *sink, const fdc_track *track, uint32_t length) {
     fdc_track *padded = fdc_track_copy(track, length);
     if (!padded)
         return NULL;
-    uint32_t at = harmless_cell(scan, track->length);
-    fdc_writer writer = {
-        .track = padded, .cell = at, .encoding = scan->has_fm && !scan->has_mfm ? FDC_FM : FDC_MFM};
+    uint32_t at = harmless_cell(sink, track->length);
+    fdc_writer writer = {.track = padded, .cell = at, .encoding = fdc_main_encoding(&sink->scan)};
     fdc_write_gap_to_index(&writer);
     fdc_cells_copy(padded, at + length - track->length, track, at, track->length - at);
     return padded;
@@ -109,7 +108,7 @@ fdc_track *fdc_sink_padded_track(fdc_sink *sink, unsigned cylinder, unsigned sid
         fdc_sink_scan(sink, cylinder, side, FDC_KEEPS_ALL & ~FDC_KEEPS_WEAK);
     if (track && track->length == length)
         return fdc_track_retain(track);
-    fdc_track *padded = track ? pad(track, &sink->scan, length) : fdc_track_new(length);
+    fdc_track *padded = track ? pad(sink, track, length) : fdc_track_new(length);
     if (padded && (!track || fdc_sink_compare(sink, padded)))
         return padded;
     fdc_track_release(padded);

@@ -7,6 +7,7 @@ enum {
     WEAK_READINGS = 3,
     USUAL_GAP3 = 0x52,
     USUAL_FILL = 0xE5,
+    KEEPS = FDC_KEEPS_ALL & ~(FDC_KEEPS_RARE_MARKS | FDC_KEEPS_NO_ID),
 };
 
 /* How the scanned track's sectors are stored. */
@@ -135,7 +136,8 @@ static void add_sector(fdc_sink *sink, const fdc_track *track, const fdc_sector 
         fdc_sink_add_data(sink, sector, FDC_MIN(stored, sector->size));
     fdc_buffer_fill(sink->file, USUAL_FILL, end - sink->file->size);
 
-    fdc_sink_check(sink, sector, readings > 1 ? FDC_KEEPS_ALL : FDC_KEEPS_ALL & ~FDC_KEEPS_WEAK);
+    if (readings <= 1)
+        fdc_sink_check(sink, sector, FDC_KEEPS_ALL & ~FDC_KEEPS_WEAK);
     if (sector->encoding != sink->scan.sectors[0].encoding)
         fdc_sink_lose(sink, sector->r, "is in another encoding than the track's first");
     if (!sector->id_crc_ok && sector->has_data && !sector->data_crc_ok)
@@ -176,8 +178,7 @@ bool fdc_dsk_write(fdc_sink *sink) {
     add_header(sink, "MV - CPCEMU Disk-File\r\nDisk-Info\r\n");
     fdc_sink_patch16(sink, DSK_AT_TRACK_SIZE, (uint32_t)largest);
     for (unsigned i = 0; i < tracks; i++) {
-        const fdc_track *track =
-            fdc_sink_scan(sink, i / sink->sides, i % sink->sides, FDC_KEEPS_ALL);
+        const fdc_track *track = fdc_sink_scan(sink, i / sink->sides, i % sink->sides, KEEPS);
         fdc_sink_limit_sectors(sink, plan_dsk(sink, &plan));
         add_track(sink, track, &plan, largest, false);
     }
@@ -188,8 +189,7 @@ bool fdc_edsk_write(fdc_sink *sink) {
     fdc_sink_limit_cylinders(sink, DSK_MAX_SIZED_TRACKS / sink->sides);
     add_header(sink, "EXTENDED CPC DSK File\r\nDisk-Info\r\n");
     for (unsigned i = 0; i < sink->cylinders * sink->sides && !sink->file->failed; i++) {
-        const fdc_track *track =
-            fdc_sink_scan(sink, i / sink->sides, i % sink->sides, FDC_KEEPS_ALL);
+        const fdc_track *track = fdc_sink_scan(sink, i / sink->sides, i % sink->sides, KEEPS);
         if (!sink->scan.count)
             continue;
         track_plan plan;

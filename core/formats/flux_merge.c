@@ -9,7 +9,7 @@ enum {
 
 /* The first suits most disks; the others get a chance at sectors that it cannot read. One rides
  * out jitter, and one follows a drive whose speed flutters. */
-static const fdc_pll loops[] = {{0.6F, 0.05F}, {0.15F, 0.01F}, {0.95F, 0.03F}};
+static const fdc_pll loops[] = {{0.6F, 0.05F}, {0.1F, 0.004F}, {0.95F, 0.03F}};
 
 typedef struct {
     fdc_track *track; /* the best so far */

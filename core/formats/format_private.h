@@ -77,7 +77,9 @@ enum {
     FDC_KEEPS_DELETED = 8,
     FDC_KEEPS_WEAK = 16,
     FDC_KEEPS_FM = 32,
-    FDC_KEEPS_ALL = 63,
+    FDC_KEEPS_RARE_MARKS = 64, /* the data marks F9 and FA */
+    FDC_KEEPS_NO_ID = 128,     /* a data field alone; checked for a whole track only */
+    FDC_KEEPS_ALL = 255,
 };
 
 /* Scans a track into `sink->scan`, and notes as lost whatever its sectors have beyond `keeps`. */
@@ -109,6 +111,10 @@ void fdc_sink_add_data(fdc_sink *sink, const fdc_sector *sector, uint32_t size);
 /* Overwrites a number that was added to the file earlier. */
 void fdc_sink_patch16(fdc_sink *sink, size_t offset, uint32_t value);
 void fdc_sink_patch32(fdc_sink *sink, size_t offset, uint32_t value);
+
+static inline fdc_encoding fdc_main_encoding(const fdc_scan *scan) {
+    return scan->has_fm && !scan->has_mfm ? FDC_FM : FDC_MFM;
+}
 
 static inline bool fdc_is_high_density(uint32_t cells) {
     return cells > FDC_TRACK_NOMINAL_CELLS * 3 / 2;

@@ -92,7 +92,8 @@ bool fdc_grid_write(fdc_sink *sink, const fdc_grid *grid) {
     unsigned formatted[FDC_MAX_SIDES] = {0}; /* the cylinder after the last one with sectors */
     for (unsigned i = 0; i < sink->cylinders * sink->sides; i++) {
         unsigned cylinder = i / sink->sides, side = i % sink->sides;
-        const fdc_track *track = fdc_sink_scan(sink, cylinder, side, FDC_KEEPS_ALL);
+        const fdc_track *track =
+            fdc_sink_scan(sink, cylinder, side, FDC_KEEPS_ALL & ~FDC_KEEPS_NO_ID);
         if (!sink->scan.count)
             continue;
         for (unsigned hole = formatted[side]; hole < cylinder; hole++)

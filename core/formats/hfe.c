@@ -84,7 +84,7 @@ static void add_header(fdc_sink *sink, const char *signature, unsigned rate, uns
     header[AT_CYLINDERS] = (uint8_t)sink->cylinders;
     header[AT_SIDES] = (uint8_t)sink->sides;
     fdc_sink_scan(sink, 0, 0, FDC_KEEPS_ALL);
-    header[AT_ENCODING] = sink->scan.has_fm && !sink->scan.has_mfm ? ENCODING_FM : ENCODING_MFM;
+    header[AT_ENCODING] = fdc_main_encoding(&sink->scan) == FDC_FM ? ENCODING_FM : ENCODING_MFM;
     fdc_put_le16(header + AT_RATE, rate);
     fdc_put_le16(header + AT_RPM, rpm);
     header[AT_INTERFACE] = SHUGART;

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "../media/reader.h"
 #include "format_private.h"
 
 void fdc_sink_lose(fdc_sink *sink, unsigned r, const char *format, ...) {
@@ -24,12 +25,45 @@ void fdc_sink_check(fdc_sink *sink, const fdc_sector *sector, unsigned keeps) {
         {FDC_KEEPS_NO_DATA, !sector->has_data, "has no data field"},
         {FDC_KEEPS_DATA_CRC, sector->has_data && !sector->data_crc_ok, "has a data CRC error"},
         {FDC_KEEPS_DELETED, sector->deleted, "has a deleted data mark"},
+        {FDC_KEEPS_RARE_MARKS, sector->data_mark == 0xF9 || sector->data_mark == 0xFA,
+         "has a rare data mark"},
         {FDC_KEEPS_WEAK, sector->weak, "has weak bits"},
         {FDC_KEEPS_FM, sector->encoding == FDC_FM, "is in FM"},
     };
     for (unsigned i = 0; i < FDC_COUNT(features); i++)
         if (features[i].present && !(keeps & features[i].feature))
             fdc_sink_lose(sink, sector->r, "%s", features[i].what);
+}
+
+/* The remains of an overwritten field do not count: it must have a right CRC. */
+static void check_gap(fdc_sink *sink, const fdc_track *track, uint64_t from, uint64_t limit) {
+    fdc_encoding encoding = fdc_main_encoding(&sink->scan);
+    fdc_mark mark;
+    for (; fdc_find_mark(&(fdc_reader){.track = track}, encoding, from, limit, &mark);
+         from = mark.end) {
+        fdc_sector field = {
+            .encoding = encoding, .data_cell = (uint32_t)mark.start, .data_mark = mark.byte};
+        for (uint32_t size = 128; fdc_mark_is_data(mark.byte) && size <= 1024; size *= 2)
+            if (fdc_sector_crc_ok(track, &field, size))
+                fdc_notes_add(sink->losses,
+                              "cylinder %u side %u has %u bytes of data without an ID",
+                              sink->cylinder, sink->side, size);
+    }
+}
+
+static void check_gaps(fdc_sink *sink, const fdc_track *track) {
+    const fdc_scan *scan = &sink->scan;
+    if (!scan->count)
+        check_gap(sink, track, 0, track->length);
+    for (unsigned i = 0; i < scan->count; i++) {
+        const fdc_sector *sector = &scan->sectors[i];
+        uint32_t end = sector->has_data ? fdc_sector_payload_cell(sector) +
+                                              sector->size * fdc_byte_cells(sector->encoding)
+                                        : sector->id_cell;
+        check_gap(sink, track, end,
+                  i + 1 < scan->count ? sector[1].id_cell
+                                      : track->length + scan->sectors[0].id_cell);
+    }
 }
 
 const fdc_track *fdc_sink_scan(fdc_sink *sink, unsigned cylinder, unsigned side, unsigned keeps) {
@@ -39,6 +73,8 @@ const fdc_track *fdc_sink_scan(fdc_sink *sink, unsigned cylinder, unsigned side,
     fdc_scan_track(track, &sink->scan);
     for (unsigned i = 0; keeps != FDC_KEEPS_ALL && i < sink->scan.count; i++)
         fdc_sink_check(sink, &sink->scan.sectors[i], keeps);
+    if (track && !(keeps & FDC_KEEPS_NO_ID))
+        check_gaps(sink, track);
     return track;
 }
 
@@ -94,6 +130,8 @@ uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap
     uint32_t end = sink->scan.sectors[next].id_cell + (next <= index ? length : 0);
     uint32_t start = fdc_sector_payload_cell(sector);
     uint32_t room = end > start ? (end - start) / fdc_byte_cells(sector->encoding) : 0;
+    /* With its own ID at the end, an import can tell where the track closes. */
+    room += overlap ? fdc_mark_bytes(sector->encoding) + 6 : 0;
     return FDC_MIN(sector->size, FDC_MAX(room, 1U));
 }
 

@@ -31,6 +31,18 @@ bool fdc_source_shape(fdc_source *source, unsigned cylinders, unsigned sides) {
     return source->disk || FDC_FAIL_MEMORY(source->error);
 }
 
+/* A disk that is high density throughout is nothing to warn of. */
+static void warn_of_growth(fdc_source *source, unsigned cylinder, unsigned side, uint32_t length) {
+    const fdc_track *first = fdc_disk_track(source->disk, 0, 0);
+    if (length % FDC_TRACK_NOMINAL_CELLS)
+        fdc_notes_add(source->warnings,
+                      "cylinder %u side %u is crowded: it became a long track of %u bytes",
+                      cylinder, side, length / 16);
+    else if (fdc_is_high_density(length) && first && !fdc_is_high_density(first->length))
+        fdc_notes_add(source->warnings, "cylinder %u side %u fits only at high density", cylinder,
+                      side);
+}
+
 bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side,
                             const fdc_layout *layout, const fdc_layout_sector *sectors,
                             unsigned count) {
@@ -45,6 +57,8 @@ bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side
                       "cylinder %u side %u holds more than a track can: its longest sectors with "
                       "CRC errors now run into what follows them",
                       cylinder, side);
+    else if (track && track->length != layout->cells)
+        warn_of_growth(source, cylinder, side, track->length);
     fdc_disk_put(source->disk, cylinder, side, track);
     return true;
 }

@@ -81,7 +81,7 @@ enum {
 };
 
 static unsigned find_anchors(const fdc_reader *reader, const fdc_scan *scan, anchor *anchors) {
-    fdc_encoding usual = scan->has_fm && !scan->has_mfm ? FDC_FM : FDC_MFM;
+    fdc_encoding usual = fdc_main_encoding(scan);
     unsigned count = 0;
     fdc_mark mark;
     if (fdc_find_index_mark(reader, usual, 0, reader->track->length, &mark) ||
