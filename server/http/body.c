@@ -63,11 +63,12 @@ static bool reserve_memory(fdcd_exchange *exchange) {
         amount += json_body_memory(exchange->upload.size);
     if (route->body == BODY_BYTES)
         amount += exchange->upload.size;
-    amount = FDC_MIN(amount, MEGABYTES(MEMORY_FOR_WORK_MB));
-    if (!budget_take(&exchange->server->work, amount, MEMORY_WAIT_MS))
+    exchange->budget = reads ? &exchange->server->reader_memory : &exchange->server->writer_memory;
+    amount = FDC_MIN(amount, exchange->budget->capacity);
+    if (!budget_take(exchange->budget, amount, MEMORY_WAIT_MS))
         return FAIL(&exchange->request.problem, PROBLEM_OVERLOADED,
-                    "other requests hold the limit of %d MiB of working memory; try again",
-                    MEMORY_FOR_WORK_MB);
+                    "other requests hold the limit of %" PRIu64 " MiB of working memory; try again",
+                    exchange->budget->capacity / MEGABYTES(1));
     exchange->work_memory = amount;
     return true;
 }
@@ -104,6 +105,6 @@ void body_release(fdcd_exchange *exchange) {
     fdc_buffer_free(&exchange->request.body);
     json_decref(exchange->request.json);
     exchange->request.json = NULL;
-    budget_give(&exchange->server->work, exchange->work_memory);
+    budget_give(exchange->budget, exchange->work_memory);
     exchange->work_memory = 0;
 }

@@ -1,14 +1,16 @@
-/* An amount of memory that threads share out. */
+/* An amount that threads share out. They wait in order of arrival, so small takers cannot starve
+ * a large one. */
 #ifndef FDCD_HTTP_BUDGET_H
 #define FDCD_HTTP_BUDGET_H
 
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/queue.h>
 
 typedef struct {
     pthread_mutex_t mutex;
-    pthread_cond_t returned;
+    TAILQ_HEAD(, fdcd_budget_waiter) line;
     uint64_t capacity, used;
 } fdcd_budget;
 

@@ -14,7 +14,7 @@ struct fdcd_server {
     fdcd_server_options options;
     struct MHD_Daemon *daemon;
     fdcd_connections connections;
-    fdcd_budget work;
+    fdcd_budget reader_memory, writer_memory, streams;
     fdcd_spool_space transfers;
     fdcd_tally tally;
     atomic_uint under_way, in_handlers;
@@ -48,7 +48,8 @@ typedef struct {
     fdcd_spool upload;
     uint64_t received;
     fdcd_unpacker *stream;
-    uint64_t work_memory; /* taken from the server's budget */
+    fdcd_budget *budget;
+    uint64_t work_memory; /* taken from it */
 
     unsigned status;
     struct MHD_Response *response;

@@ -10,10 +10,16 @@ enum {
     LIMIT_JSON_DEPTH = 32,
     LIMIT_JSON_VALUES = 600000, /* keys count too */
 
-    /* Handlers queue for this much memory. */
-    MEMORY_FOR_WORK_MB = 128,
+    /* Handlers queue for this much memory; those of GET apart, so that writers do not hold them up.
+     */
+    MEMORY_FOR_WRITERS_MB = 112,
+    MEMORY_FOR_READERS_MB = 64,
     MEMORY_OF_OPERATION_MB = 8,
     MEMORY_WAIT_MS = 30000,
+
+    /* A streamed answer keeps its source in memory for as long as its client takes. */
+    LIMIT_STREAMS = 8,
+    STREAM_WAIT_MS = 3000,
 
     /* Bodies on their way in or out that do not fit in this go through temporary files. */
     MEMORY_FOR_TRANSFERS_MB = 24,

@@ -86,6 +86,7 @@ typedef struct {
     fdcd_producer *produce;
     void (*release)(void *context);
     void *context;
+    fdcd_budget *streams;
     fdc_buffer piece;
     size_t sent;
     bool ended;
@@ -111,18 +112,29 @@ static ssize_t read_stream(void *context, uint64_t position, char *bytes, size_t
 static void free_stream(void *context) {
     stream *source = context;
     source->release(source->context);
+    budget_give(source->streams, 1);
     fdc_buffer_free(&source->piece);
     free(source);
 }
 
+static bool take_stream(fdcd_budget *streams, fdcd_problem *problem) {
+    return budget_take(streams, 1, STREAM_WAIT_MS) ||
+           FAIL(problem, PROBLEM_OVERLOADED,
+                "the limit of %d streamed downloads at a time is reached; try again",
+                LIMIT_STREAMS);
+}
+
 bool respond_stream(fdcd_request *request, const char *type, fdcd_producer *produce,
                     void (*release)(void *context), void *context) {
+    fdcd_budget *streams = &exchange_of(request)->server->streams;
     stream *source = malloc(sizeof *source);
-    if (!source) {
+    if (!(source || FAIL_MEMORY(&request->problem)) || !take_stream(streams, &request->problem)) {
         release(context);
-        return FAIL_MEMORY(&request->problem);
+        free(source);
+        return false;
     }
-    *source = (stream){.produce = produce, .release = release, .context = context};
+    *source =
+        (stream){.produce = produce, .release = release, .context = context, .streams = streams};
     struct MHD_Response *response = MHD_create_response_from_callback(
         MHD_SIZE_UNKNOWN, STREAM_BLOCK_SIZE, read_stream, source, free_stream);
     if (!response)

@@ -191,7 +191,9 @@ fdcd_server *server_start(const fdcd_server_options *options, fdcd_problem *prob
     server->options = *options;
     server->transfers.prefix = options->temporary_prefix;
     budget_init(&server->transfers.budget, MEGABYTES(MEMORY_FOR_TRANSFERS_MB));
-    budget_init(&server->work, MEGABYTES(MEMORY_FOR_WORK_MB));
+    budget_init(&server->reader_memory, MEGABYTES(MEMORY_FOR_READERS_MB));
+    budget_init(&server->writer_memory, MEGABYTES(MEMORY_FOR_WRITERS_MB));
+    budget_init(&server->streams, LIMIT_STREAMS);
     connections_init(&server->connections, options->max_connections);
     tally_init(&server->tally);
     server->daemon = start_daemon(server);
