@@ -125,13 +125,11 @@ fdc_time fdc_channel_next_raw(fdc_channel *channel, const fdc_cable *cable, uint
         return fdc_channel_skip(channel, 1);
     bool fm = channel->encoding == FDC_FM;
     unsigned byte_cells = fdc_byte_cells(channel->encoding), count;
-    do { /* A byte of under three bits is not handed over. */
+    do { /* Half a byte or less is not handed over. */
         count = (fm ? next_fm_boundary : next_mfm_boundary)(&reader, channel->position);
         channel->position += count;
-    } while (count < byte_cells * 3 / 8);
-    /* The shift register holds what the old alignment took for data bits. */
-    unsigned stray = fm ? 0 : count % 2;
-    fdc_read_bytes(&reader, channel->encoding, channel->position - stray - byte_cells, byte, 1);
+    } while (count <= byte_cells / 2);
+    fdc_read_bytes(&reader, channel->encoding, channel->position - byte_cells, byte, 1);
     return fdc_channel_due(channel);
 }
 

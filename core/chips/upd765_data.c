@@ -101,7 +101,7 @@ static void check_crc(fdc_upd765 *chip, fdc_cable *cable) {
         chip->st2 |= chip->comparison ? 0 : FDC_ST2_SCAN_EQUAL;
         fdc_upd_finish(chip, cable, 0);
     } else if (chip->other_mark) { /* it is the last sector, and R stays on it */
-        fdc_upd_finish(chip, cable, chip->is_82077 ? 0 : FDC_ST0_ABNORMAL);
+        fdc_upd_finish(chip, cable, 0);
     } else {
         fdc_upd_end_sector(chip, cable);
     }
@@ -175,7 +175,8 @@ void fdc_upd_data_event(fdc_upd765 *chip, fdc_cable *cable) {
 /* A block ends before anything else is due. */
 static fdc_block plan_block(const fdc_upd765 *chip, upd_state state, size_t count,
                             uint32_t held_back) {
-    if (chip->state != state || chip->request || upd_is_scan(chip) || !transferring(chip))
+    if (chip->state != state || chip->request || chip->dma || upd_is_scan(chip) ||
+        !transferring(chip))
         return (fdc_block){0};
     fdc_time limit = FDC_MIN(chip->index_due, chip->poll_due);
     for (unsigned number = 0; number < FDC_MAX_UNITS; number++)

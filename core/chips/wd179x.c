@@ -144,7 +144,7 @@ void fdc_wd179x_set_pins(fdc_wd179x *chip, fdc_cable *cable, fdc_wd_pins pins, b
 static uint8_t status_of(const fdc_wd179x *chip, const fdc_cable *cable) {
     const fdc_drive *drive = fdc_cable_drive(cable);
     uint8_t status = chip->status;
-    if (!chip->pins.ready && !chip->pins.reset)
+    if (!chip->pins.ready || chip->pins.reset)
         status |= FDC_WD_NOT_READY;
     if (!chip->type1_status)
         return status | (chip->drq ? FDC_WD_DRQ : 0);

@@ -48,7 +48,9 @@ static void why_not_found(const fdc_board *board, fdc_buffer *text) {
 }
 
 static void why_not_ready(const fdc_board *board, fdc_buffer *text) {
-    if (fdc_cable_drive(&board->cable)->unit.faults.not_ready)
+    if (board->chip.wd.pins.reset)
+        SAY("bit 2 of port FF holds it in reset");
+    else if (fdc_cable_drive(&board->cable)->unit.faults.not_ready)
         SAY("the unit has a not-ready fault");
     else
         SAY("the head is unloaded, and on the Beta128 HLD drives READY (a Type I command without "
@@ -143,8 +145,7 @@ static void why_clear_type1(const fdc_board *board, uint8_t bit, fdc_buffer *tex
 static void why_clear(const fdc_board *board, uint8_t bit, fdc_buffer *text) {
     const fdc_wd179x *chip = &board->chip.wd;
     if (bit == FDC_WD_NOT_READY)
-        SAY(chip->pins.reset ? "the chip is in reset"
-                             : "the head is loaded, and on the Beta128 HLD drives READY");
+        SAY("the head is loaded, and on the Beta128 HLD drives READY");
     else if (bit == FDC_WD_BUSY)
         how_it_ended(board, text);
     else if (chip->type1_status)

@@ -19,7 +19,7 @@ static char *put_hex(char *at, unsigned value) {
     return at;
 }
 
-static void trace_event(fdc_export *out, const fdc_board_info *board, const fdc_event *event,
+static void trace_event(fdc_exporter *out, const fdc_board_info *board, const fdc_event *event,
                         fdc_buffer *text) {
     if (event->kind != FDC_EVENT_READ && event->kind != FDC_EVENT_WRITE)
         return;
@@ -36,7 +36,7 @@ static void trace_event(fdc_export *out, const fdc_board_info *board, const fdc_
     out->time = event->time;
 }
 
-bool fdc_export_more(fdc_export *out, fdc_journal_reader *journal, fdc_buffer *text) {
+bool fdc_exporter_more(fdc_exporter *out, fdc_journal_reader *journal, fdc_buffer *text) {
     const fdc_board_info *board = fdc_board_describe(journal->model.kind);
     bool vcd = out->format == FDC_EXPORT_VCD;
     if (!out->started && vcd)

@@ -21,7 +21,7 @@ typedef enum {
 static const char *const WIRE_NAMES[WIRES] = {"drq",  "intrq", "index", "step", "write_gate",
                                               "busy", "motor", "read",  "write"};
 
-void fdc_vcd_header(fdc_export *out, const fdc_journal_reader *journal, fdc_buffer *text) {
+void fdc_vcd_header(fdc_exporter *out, const fdc_journal_reader *journal, fdc_buffer *text) {
     fdc_buffer_printf(text, "$version fdcd $end\n$timescale 1ns $end\n$scope module %s $end\n",
                       fdc_chip_name(journal->model.chip));
     for (int each = 0; each < WIRES; each++)
@@ -39,7 +39,7 @@ void fdc_vcd_header(fdc_export *out, const fdc_journal_reader *journal, fdc_buff
     out->step_end = out->drq_end = out->access_end = FDC_NEVER;
 }
 
-static void stamp(fdc_export *out, fdc_time time, fdc_buffer *text) {
+static void stamp(fdc_exporter *out, fdc_time time, fdc_buffer *text) {
     if (time <= out->time)
         return;
     char line[24] = "#";
@@ -48,7 +48,7 @@ static void stamp(fdc_export *out, fdc_time time, fdc_buffer *text) {
     fdc_buffer_append(text, line, (size_t)(end - line));
 }
 
-static void drive(fdc_export *out, fdc_time time, wire which, bool level, fdc_buffer *text) {
+static void drive(fdc_exporter *out, fdc_time time, wire which, bool level, fdc_buffer *text) {
     if ((out->wires >> which & 1) == level)
         return;
     out->wires ^= 1U << which;
@@ -67,14 +67,14 @@ static void put_bus(unsigned value, unsigned width, char name, fdc_buffer *text)
     fdc_buffer_append(text, line, (size_t)(at - line));
 }
 
-static fdc_time next_index_change(const fdc_export *out) {
+static fdc_time next_index_change(const fdc_exporter *out) {
     if (!(out->wires & 1U << MOTOR) || !out->period)
         return FDC_NEVER;
     return out->index_origin + (out->wires & 1U << INDEX ? FDC_INDEX_PULSE : out->period);
 }
 
 /* Draws the ends of pulses, and the index, up to `time`. */
-static void catch_up(fdc_export *out, fdc_time time, fdc_buffer *text) {
+static void catch_up(fdc_exporter *out, fdc_time time, fdc_buffer *text) {
     for (;;) {
         fdc_time index = next_index_change(out);
         fdc_time next =
@@ -101,14 +101,14 @@ static void catch_up(fdc_export *out, fdc_time time, fdc_buffer *text) {
 }
 
 /* `index_origin` may lie before time 0; its arithmetic wraps and comes out right. */
-static void place_index(fdc_export *out, fdc_time time, fdc_buffer *text) {
+static void place_index(fdc_exporter *out, fdc_time time, fdc_buffer *text) {
     fdc_time angle = out->period ? (time - out->index_origin) % out->period : FDC_NEVER;
     if (out->period)
         out->index_origin = time - angle;
     drive(out, time, INDEX, out->wires & 1U << MOTOR && angle < FDC_INDEX_PULSE, text);
 }
 
-static void draw_signals(fdc_export *out, fdc_time time, unsigned signals, fdc_buffer *text) {
+static void draw_signals(fdc_exporter *out, fdc_time time, unsigned signals, fdc_buffer *text) {
     if (out->signals != UINT32_MAX && (signals ^ out->signals) & FDC_SIGNAL_STEP_PARITY) {
         drive(out, time, STEP, true, text);
         out->step_end = time + STEP_PULSE;
@@ -129,7 +129,7 @@ static void draw_signals(fdc_export *out, fdc_time time, unsigned signals, fdc_b
     out->signals = signals;
 }
 
-void fdc_vcd_event(fdc_export *out, const fdc_event *event, fdc_buffer *text) {
+void fdc_vcd_event(fdc_exporter *out, const fdc_event *event, fdc_buffer *text) {
     catch_up(out, event->time, text);
     if (event->kind == FDC_EVENT_SIGNALS) {
         draw_signals(out, event->time, event->value, text);
@@ -146,7 +146,7 @@ void fdc_vcd_event(fdc_export *out, const fdc_event *event, fdc_buffer *text) {
     }
 }
 
-void fdc_vcd_end(fdc_export *out, bool cut, fdc_buffer *text) {
+void fdc_vcd_end(fdc_exporter *out, bool cut, fdc_buffer *text) {
     fdc_time end = out->time + STEP_PULSE;
     catch_up(out, end, text);
     stamp(out, end, text);

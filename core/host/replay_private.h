@@ -58,6 +58,8 @@ struct fdc_replay {
     fdc_access stalled;  /* the first of those polls */
     replay_plan plan;
     fdc_time last_data_time;
+    uint8_t last_data;   /* the data register as the recording last showed it */
+    uint8_t last_errors; /* of the last command that ran */
 
     fdc_time idle_time; /* with the disk turning, since the last command */
     bool index_level;

@@ -91,7 +91,11 @@ static void write_command(fdc_replay *replay, const fdc_access *access, const fd
         look_ahead(replay, line);
     if (transfers && replay->plan.not_ready && may_have_unloaded(replay))
         await_unload(replay);
+    const fdc_wd179x *chip = &replay->board->chip.wd;
+    replay->last_errors |= chip->status & (FDC_WD_NOT_FOUND | FDC_WD_CRC_ERROR);
     fdc_host_put(replay->host, FDC_REG_COMMAND, access->value);
+    if (!ignored && !interrupt && !chip->findings.refused)
+        replay->last_errors = 0;
     if (transfers)
         align(replay);
     if (!ignored) {
@@ -115,6 +119,12 @@ static void compare_track_byte(fdc_replay *replay, const fdc_access *access, uin
         replay_tolerate(replay, FDC_TOLERATED_GAP_BYTES);
 }
 
+/* Only the datasheet's flow chart says that Restore clears the data register. */
+static bool cleared_by_restore(const fdc_replay *replay, const fdc_access *access) {
+    const fdc_wd179x *chip = &replay->board->chip.wd;
+    return !chip->drq && !chip->data && !chip->findings.bytes && access->value == replay->last_data;
+}
+
 static void access_data(fdc_replay *replay, const fdc_access *access) {
     replay_plan *plan = &replay->plan;
     fdc_replay_reach_data(replay, access, transfers(replay, access->write));
@@ -124,10 +134,13 @@ static void access_data(fdc_replay *replay, const fdc_access *access) {
         uint8_t got = replay->board->chip.wd.data;
         if (running(replay) == FDC_WD_READ_TRACK && plan->taken < plan->count)
             compare_track_byte(replay, access, got);
+        else if (replay_differs(access, got) && cleared_by_restore(replay, access))
+            replay_tolerate(replay, FDC_TOLERATED_UNDEFINED_RESULT);
         else if (replay_differs(access, got))
             fdc_replay_data_differs(replay, access, got);
         fdc_host_get(replay->host, FDC_REG_DATA);
     }
+    replay->last_data = access->value;
     plan->taken += plan->requested || !plan->polled;
 }
 
@@ -253,6 +266,11 @@ static uint8_t final_status_difference(fdc_replay *replay, const fdc_access *pol
     uint8_t bits = (poll->value ^ got) & poll->mask;
     if (chip->type1_status && poll->mask & FDC_WD_INDEX && follow_index(replay, poll, gap, got))
         bits &= ~FDC_WD_INDEX;
+    /* The datasheet lets Force Interrupt leave old error bits "updated or cleared". */
+    if (bits & poll->value & replay->last_errors) {
+        replay_tolerate(replay, FDC_TOLERATED_UNDEFINED_RESULT);
+        bits &= ~(poll->value & replay->last_errors);
+    }
     return bits;
 }
 

@@ -76,7 +76,7 @@ typedef struct {
     fdc_buffer waiting; /* the ids of the operations still to come, the last one first */
     fdc_buffer blob;
     fdc_journal_reader journal;
-    fdc_export out;
+    fdc_exporter out;
 } trace_stream;
 
 static void free_stream(void *context) {
@@ -96,7 +96,7 @@ static bool open_next(trace_stream *stream, fdcd_problem *problem) {
 static bool produce_trace(void *context, fdc_buffer *piece) {
     trace_stream *stream = context;
     fdcd_problem problem;
-    if (fdc_export_more(&stream->out, &stream->journal, piece))
+    if (fdc_exporter_more(&stream->out, &stream->journal, piece))
         return true;
     if (!stream->waiting.size || stream->journal.events_cut)
         return false;

@@ -1,0 +1,11 @@
+#include "harness.h"
+#include "tests/core/random_host.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    random_host_check(FDC_BOARD_UPD765, bytes, size);
+    return 0;
+}
+
+void fuzz_seeds(void) {
+    random_host_programs(fuzz_seed);
+}

@@ -1,0 +1,1 @@
+"""Compares our chips with MAME's on random scripts: `make oracle`."""

@@ -1,0 +1,150 @@
+"""Random register scripts for the +3, and the ways in which MAME is known to differ."""
+
+from support.rig import command, delay, inp, out, read, result, wait, write
+
+from .wd179x_scripts import at_random_angle, noted
+
+BOARD = "plus3"
+CYLINDERS = 6
+
+
+def sense():
+    return [command(0x08), result()]
+
+
+def seek(cylinder, pause=12000 * (CYLINDERS + 4)):
+    return [command(0x0F, 0, cylinder), delay(pause), *sense()]
+
+
+class Scripts:
+    def __init__(self, rng):
+        self.rng = rng
+        self.tracks = {cylinder: (0x40 * (rng.random() < 0.8), rng.choice([0, 1, 1, 2]))
+                       for cylinder in range(CYLINDERS)}
+
+    def set_up(self):
+        rng = self.rng
+        steps = [command(0x03, 0xAF, 0x03), out("motor", 8), delay(1500000),
+                 *noted("sync", *sense() * 5, wait("index")), command(0x07, 0), delay(30000),
+                 *sense()]
+        for cylinder, (mfm, code) in self.tracks.items():
+            numbers = rng.sample(range(1, 9), 8)[:4 if code == 2 and not mfm else 8]
+            ids = bytes(byte for number in numbers for byte in (
+                rng.choice([cylinder] * 30 + [0xFF, 9]), rng.random() < 0.04, number,
+                code + (rng.random() < 0.06)))
+            steps += [*seek(cylinder), wait("index"), delay(100000),
+                      command(0x0D | mfm, 0, code, len(numbers), rng.randrange(24, 60),
+                              rng.randrange(256)),
+                      *noted("format", write(ids), result())]
+        return steps
+
+    def script(self, last):
+        rng = self.rng
+        cylinder = rng.choice([*self.tracks] * 5 + [CYLINDERS])
+        mfm, code = self.tracks.get(cylinder, (0x40, 2))
+        mfm ^= 0x40 * (rng.random() < 0.04)
+        steps = noted("seek", *seek(cylinder))
+        actions = [self.read_data] * 5 + [self.write_data] * 3 + [self.scan] * 2 + [
+            self.read_id, self.read_id, self.read_track, self.control, self.control]
+        for action in rng.choices(actions, k=rng.randrange(1, 4)):
+            steps += action(cylinder, mfm, code)
+        if last:  # either may overrun MAME, whose later transfers then all fail
+            steps += self.read_data(cylinder, mfm, code, **rng.choice([{"count": 20}, {"skip": 32}]))
+        return steps
+
+    def begin(self, opcode, cylinder, code, last=0xFF):
+        rng = self.rng
+        first = rng.randrange(1, 10)
+        return [*at_random_angle(rng),
+                command(opcode, 0, cylinder + (rng.random() < 0.05), 0, first, code,
+                        first + (rng.random() < 0.15), 0x2A, last)]
+
+    def finish(self, note):
+        return noted(note, result(), inp("status"))
+
+    def read_data(self, cylinder, mfm, code, count=4096, skip=0):
+        rng = self.rng
+        opcode = rng.choice([0x06, 0x06, 0x06, 0x0C]) | mfm | skip
+        length = rng.choice([0x80, 0xFF, 0x40]) if code == 0 else 0xFF
+        note = "read" + " fm" * (not mfm) + " dtl" * (length < 0x80) + " skip" * bool(skip)
+        return (self.begin(opcode, cylinder, code, length) +
+                noted(note, wait("drq", timeout_us=410000), read(count)) + self.finish(note))
+
+    def write_data(self, cylinder, mfm, code):
+        rng = self.rng
+        opcode = rng.choice([0x05, 0x05, 0x09]) | mfm
+        data = write(rng.randbytes(rng.randrange(40)), rng.randrange(256))
+        return (self.begin(opcode, cylinder, code) +
+                noted("write", wait("drq", timeout_us=410000), data) + self.finish("write"))
+
+    def scan(self, cylinder, mfm, code):
+        rng = self.rng
+        opcode = rng.choice([0x11, 0x19, 0x1D]) | mfm
+        data = write(b"", rng.choice([0, 0x80, 0xFE, 0xFF]))
+        note = "scan"
+        return (self.begin(opcode, cylinder, code, 1) +
+                noted(note, wait("drq", timeout_us=410000), data) + self.finish(note))
+
+    def read_id(self, cylinder, mfm, code):
+        return [*at_random_angle(self.rng), command(0x0A | mfm, 0), *self.finish("read id")]
+
+    def read_track(self, cylinder, mfm, code):
+        return [wait("index"), delay(190000),
+                command(0x02 | mfm, 0, cylinder, 0, 1, code, self.rng.randrange(1, 4), 0x2A, 0xFF),
+                *noted("read track", wait("drq", timeout_us=410000), read(4096)),
+                *self.finish("read track")]
+
+    def control(self, cylinder, mfm, code):
+        rng = self.rng
+        away = cylinder + rng.randrange(1, 4)
+        return rng.choice([
+            noted("sense drive", command(0x04, rng.choice([0, 4])), result()),
+            noted("invalid", command(rng.choice([0x00, 0x01, 0x0B, 0x0E, 0x1F])), result()),
+            noted("sense", *sense()),
+            noted("seek", command(0x0F, 0, away), delay(6000), inp("status"), delay(60000),
+                  inp("status"), *sense(), *seek(cylinder)),
+            noted("seek", command(0x07, 0), delay(130000), *sense(), *seek(cylinder))])
+
+
+def result_difference(note, ours, mame):
+    """`ours` and `mame` are seven result bytes."""
+    bits = bytes(a ^ b for a, b in zip(ours, mame))
+    if note == "format" and not any(bits[:3]):
+        return "Format Track: the result's ID means nothing", True
+    if note == "read id" and ours[1] == 0x01 and bits[:3] == b"\0\4\0":
+        return "Read ID on a blank track: MAME adds No Data", True
+    if note == "write" and (ours[1], mame[1]) == (0x04, 0x01):
+        return "Write Data of a missing sector: MAME says Missing Address Mark", True
+    if note == "read track" and not (bits[0] or bits[1] & ~0x04 or any(bits[2:5])):
+        return "Read Track: MAME does not count R up", True
+    if ours[1] & mame[1] & 0x10 and not bits[1] & 0x7F:
+        return "Overrun: MAME adds End of Cylinder, or ends normally", True
+    if note == "scan" and not (ours[1] | mame[1]) & 0x05 and not any(bits[3:5]):
+        return "Scan: MAME's status bits are not those of the datasheet", True
+    if not (bits[0] or bits[1] or bits[2] & ~0x12 or any(bits[3:])):
+        return "Wrong and Bad Cylinder: MAME goes by other IDs", True
+    return None
+
+
+def next_result(history, number):
+    return next(bytes.fromhex(ours["data"]) for step, ours, _ in history[number:]
+                if step["op"] == "result")
+
+
+def known_difference(history, number):
+    """Returns (kind, whether the rest of the script can still be compared), or None."""
+    step, ours, mame = history[number]
+    note = step.get("note", "")
+    if note == "seek" and (ours.get("value"), mame.get("value")) == (0x81, 0x80):
+        return "Seek: MAME clears the unit's busy bit before it is sensed", True
+    if note.startswith("scan") and step["op"] == "wait" and mame["elapsed_us"] < 400:
+        return "Scan: MAME asks for the first byte before the data mark", True
+    if note.startswith("read") and note.endswith("skip"):
+        return "Read Data: MAME ignores SK", False
+    if " dtl" in note and step["op"] == "read" and mame["count"] == 2 * ours["count"]:
+        return "Read Data with N = 0: MAME ignores DTL", True
+    if " fm" in note and next_result(history, number)[2] & 0x40:
+        return "Read Data in FM: MAME sees no Control Mark", False
+    if step["op"] == "result" and len(ours["data"]) == len(mame["data"]) == 14:
+        return result_difference(note, bytes.fromhex(ours["data"]), bytes.fromhex(mame["data"]))
+    return None
