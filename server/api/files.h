@@ -15,7 +15,7 @@ bool files_named_by_index(const fdcd_request *request);
 
 /* Each is NULL if memory is short. The first is a listing without its items. */
 json_t *files_disk_json(const fdc_fs *fs);
-json_t *files_item_json(fdc_fs *fs, const fdc_file *file);
+json_t *files_item_json(fdc_fs *fs, const fdc_file *entry);
 
 bool files_put(fdcd_request *request);
 bool files_post_hobeta(fdcd_request *request);

@@ -48,7 +48,9 @@ static bool run(fdcd_request *request, const char *action, bool (*apply)(change 
     if (!request_path_id(request, "id", &id))
         return false;
     fdcd_operation *operation = api_operation(request, "file", action);
-    fdc_disk *disk = operation ? operation_write(operation, id) : NULL;
+    if (!operation)
+        return false;
+    fdc_disk *disk = operation_write(operation, id);
     fdc_driver driver;
     change work = {.request = request, .status = 200, .file = -1};
     work.fs = job_mount(operation, FDC_BOARD_KINDS, disk, &driver);

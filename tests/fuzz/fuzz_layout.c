@@ -64,27 +64,27 @@ static void verify_and_copy(fdc_disk *disk, fdc_board_kind kind) {
     fdc_disk_free(units[1].disk);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (size < TRACK_BYTES)
         return 0;
     fdc_recipe_sector sectors[MOST_SECTORS];
-    fdc_track_recipe track = {.index_mark = data[0] & 4,
-                              .gap1 = or_auto(data[1]),
-                              .gap3 = or_auto(data[2]),
-                              .skew = data[3],
-                              .interleave = data[4],
+    fdc_track_recipe track = {.index_mark = bytes[0] & 4,
+                              .gap1 = or_auto(bytes[1]),
+                              .gap3 = or_auto(bytes[2]),
+                              .skew = bytes[3],
+                              .interleave = bytes[4],
                               .count = FDC_MIN((size - TRACK_BYTES) / SECTOR_BYTES, MOST_SECTORS),
                               .sectors = sectors};
     for (unsigned i = 0; i < track.count; i++)
-        sectors[i] = sector_from(data + TRACK_BYTES + i * SECTOR_BYTES);
+        sectors[i] = sector_from(bytes + TRACK_BYTES + i * SECTOR_BYTES);
     fdc_recipe recipe = {.cylinders = 1, .sides = 1, .verify = true, .count = 1, .tracks = &track};
     fdc_disk *disk = fdc_disk_new(1, 1);
     dos_rig rig;
     unsigned tracks;
-    if (dos_rig_start(&rig, data[0] & 1, disk) &&
+    if (dos_rig_start(&rig, bytes[0] & 1, disk) &&
         fdc_recipe_format(&rig.driver, &recipe, &tracks, &rig.error)) {
         require_good_ids(disk, &track);
-        verify_and_copy(disk, data[0] >> 1 & 1);
+        verify_and_copy(disk, bytes[0] >> 1 & 1);
     }
     fdc_disk_free(disk);
     return 0;

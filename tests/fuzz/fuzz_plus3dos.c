@@ -2,16 +2,16 @@
 #include "catalogue.h"
 #include "harness.h"
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     dos_rig rig;
     fdc_disk *disk = start_on_blank(&rig, FDC_BOARD_PLUS3);
-    const uint8_t *input = data;
+    const uint8_t *input = bytes;
     size_t left = size;
-    if (size && data[0] <= 3)
+    if (size && bytes[0] <= 3)
         overwrite(&rig, (fdc_place){0, 0, 1}, 0, 8, &input, &left);
     for (unsigned sector = 1; sector <= 6; sector++)
         overwrite(&rig, (fdc_place){1, 0, sector}, 0, 512, &input, &left);
-    exercise(&rig, data, size);
+    exercise(&rig, bytes, size);
     fdc_disk_free(disk);
     return 0;
 }

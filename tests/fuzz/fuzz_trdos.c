@@ -2,15 +2,15 @@
 #include "catalogue.h"
 #include "harness.h"
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     dos_rig rig;
     fdc_disk *disk = start_on_blank(&rig, FDC_BOARD_BETA128);
-    const uint8_t *input = data;
+    const uint8_t *input = bytes;
     size_t left = size;
     overwrite(&rig, (fdc_place){0, 0, 9}, 0xE1, 7, &input, &left);
     for (unsigned sector = 1; sector <= 8; sector++)
         overwrite(&rig, (fdc_place){0, 0, sector}, 0, 256, &input, &left);
-    exercise(&rig, data, size);
+    exercise(&rig, bytes, size);
     fdc_disk_free(disk);
     return 0;
 }
