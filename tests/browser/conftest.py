@@ -7,8 +7,10 @@ import pytest
 from selenium.webdriver import Chrome
 
 from support.browser import start_chromium
+from support.client import Client
 from support.daemon import Daemon
 
+from .disks import odd_disk
 from .page import Page
 
 
@@ -26,3 +28,9 @@ def page(browser: Chrome, daemon: Daemon, tmp_path: Path) -> Iterator[Page]:
     browser.get("about:blank")
     opened.complaints()  # requests that leaving has cut short
     assert complaints == []
+
+
+@pytest.fixture(scope="module")
+def odd(api: Client) -> int:
+    """For tests that leave it as it is."""
+    return odd_disk(api)

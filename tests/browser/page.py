@@ -1,4 +1,4 @@
-"""The page as a user meets it. Every look waits until it succeeds; nothing sleeps for a set time."""
+"""The page as a user meets it. Every look waits for its condition, never for a set time."""
 
 import base64
 from collections.abc import Callable
@@ -81,6 +81,13 @@ class Page:
         """Loads the page anew, as a shared link does."""
         self.browser.get("about:blank")
         self.browser.get(f"{self.url}/#{address}")
+        self.settle()
+
+    def go(self, address: str) -> None:
+        """Goes to another address of the loaded page, as a link does."""
+        self.browser.execute_async_script(
+            "addEventListener('hashchange', () => arguments[1](), {once: true});"
+            "location.hash = arguments[0]", address)
         self.settle()
 
     @property

@@ -2,8 +2,8 @@
 
 /** @import { Track } from '../api/types.js' */
 
-import { caption, roundStep } from '../ui/canvas.js';
-import { paintTile, sectorState } from './states.js';
+import { caption, colour, roundStep } from '../ui/canvas.js';
+import { paintSign, sectorState } from './states.js';
 
 const LEFT = 24;
 const TOP = 18;
@@ -37,16 +37,24 @@ export function grid(tracks, width, height) {
   const rows = rowCount(tracks);
   const across = (width - LEFT) / tracks.length;
   const down = (height - TOP) / rows;
+  const edge = (/** @type {number} */ cylinder) => Math.round(LEFT + cylinder * across);
+  const tileHeight = down > 3 ? down - 1 : down;
 
   /**
+   * @param {import('../ui/canvas.js').Pen} pen
    * @param {Track} track
-   * @param {number | null} position
-   * @returns {[number, number, number, number]}
    */
-  function box({ cylinder }, position) {
-    const [left, right] = [cylinder, cylinder + 1].map((i) => Math.round(LEFT + i * across));
-    const tall = position === null ? rows * down : down;
-    return [left, TOP + (position ?? 0) * down, right - left - 1, tall > 3 ? tall - 1 : tall];
+  function paintColumn(pen, { cylinder, sectors }) {
+    const left = edge(cylinder);
+    const wide = edge(cylinder + 1) - left - 1;
+    const signSize = Math.min(wide - 1, tileHeight - 1, 8);
+    let painted;
+    for (let i = 0; i < (sectors.length || rows); i++) {
+      const state = sectors.length ? sectorState(sectors[i]) : 'unformatted';
+      if (state !== painted) pen.fillStyle = colour((painted = state));
+      pen.fillRect(left, TOP + i * down, wide, tileHeight);
+      paintSign(pen, state, left + wide / 2, TOP + i * down + tileHeight / 2, signSize);
+    }
   }
 
   return {
@@ -57,15 +65,13 @@ export function grid(tracks, width, height) {
       for (let i = 0; i < rows; i += roundStep(40 / down)) {
         caption(pen, `${i}`, LEFT - 5, TOP + (i + 0.5) * down, 'right');
       }
-      for (const track of tracks) {
-        track.sectors.forEach((sector, i) => paintTile(pen, sectorState(sector), ...box(track, i)));
-        if (track.sectors.length) continue;
-        for (let i = 0; i < rows; i++) paintTile(pen, 'unformatted', ...box(track, i));
-      }
+      for (const track of tracks) paintColumn(pen, track);
     },
 
-    outline(pen, track, position) {
-      pen.rect(...box(track, position));
+    outline(pen, { cylinder }, position) {
+      const wide = edge(cylinder + 1) - edge(cylinder) - 1;
+      const tall = position === null ? rows * down : tileHeight;
+      pen.rect(edge(cylinder), TOP + (position ?? 0) * down, wide, tall);
     },
 
     placeAt(x, y) {

@@ -154,6 +154,6 @@ function bandsByState(tracks) {
  * @param {number | null} position
  */
 function angles(track, position) {
-  const span = position === null ? [0, track.length] : sectorSpan(track, position);
-  return span.map((offset) => (offset / track.length - 0.25) * TURN);
+  const [from, to] = position === null ? [0, track.length] : sectorSpan(track, position);
+  return [(from / track.length - 0.25) * TURN, (to / track.length - 0.25) * TURN];
 }

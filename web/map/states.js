@@ -94,20 +94,6 @@ export function paintSign(pen, state, x, y, size) {
 }
 
 /**
- * @param {Pen} pen
- * @param {State} state
- * @param {number} x
- * @param {number} y
- * @param {number} width
- * @param {number} height
- */
-export function paintTile(pen, state, x, y, width, height) {
-  pen.fillStyle = colour(state);
-  pen.fillRect(x, y, width, height);
-  paintSign(pen, state, x + width / 2, y + height / 2, Math.min(width - 1, height - 1, 8));
-}
-
-/**
  * A state's colour with its sign repeated, for areas of any shape.
  * @param {Pen} pen
  * @param {State} state

@@ -1,0 +1,129 @@
+"""Getting a disk in and out, and finding it again."""
+
+import io
+import zipfile
+
+import pytest
+
+from .disks import formatted, noise
+
+TRD = noise(2048).replace(b"\0", b"\1") + bytes(655360 - 2048)
+
+
+def shown_image(page):
+    page.find("[data-view=disk]")
+    return int(page.address.rpartition("/")[2])
+
+
+@pytest.mark.parametrize("kind, shape, filesystem, layout", [
+    ("TR-DOS, 40 × 2 (320K)", (40, 2), "trdos", "16 × 256 bytes, MFM"),
+    ("+3DOS, 40 × 1 (180K)", (40, 1), "plus3dos", "9 × 512 bytes, MFM"),
+    ("Unformatted, 80 × 2", (80, 2), "none", "160 unformatted tracks"),
+])
+def test_a_new_disk_opens_on_its_map(page, api, kind, shape, filesystem, layout):
+    page.open()
+    page.type("label", "MINE")
+    page.choose("kind", kind)
+    page.click("Format")
+    path = f"/v1/images/{shown_image(page)}"
+    page.sees(layout, "[aria-label=Summary]")
+    image, files = api.get(path).json, api.get(f"{path}/files").json
+    assert (image["cylinders"], image["sides"]) == shape
+    assert files["filesystem"] == filesystem
+    assert files["label"] == ("MINE" if filesystem == "trdos" else "")
+
+
+def test_a_dropped_image_opens_with_its_warnings(page, api):
+    short = api.get(f"/v1/images/{formatted(api)}/export", format="trd").body[:5000]
+    warnings = api.post("/v1/images/import", short, name="cut.trd").json["warnings"]
+    page.open()
+    page.drop("cut.trd", short)
+    shown_image(page)
+    assert page.text("h1") == "cut.trd"
+    assert warnings and page.texts(".notice li") == warnings
+
+
+def test_a_file_that_is_no_image_shows_the_servers_detail(page, api):
+    refusal = api.post("/v1/images/import", b"dear diary", name="diary.txt")
+    page.refusals.append(refusal.status)
+    page.open()
+    page.pick("image", "diary.txt", b"dear diary")
+    page.sees(refusal.json["detail"], "[role=alert]")
+    page.click("Dismiss")
+    page.click("Log")
+    page.sees(refusal.json["detail"], "[aria-label=Operations] tbody tr:first-child")
+
+
+def test_a_zip_of_several_images_asks_which(page, api):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as entries:
+        entries.writestr("a.trd", bytes(655360))
+        entries.writestr("b.trd", TRD)
+    page.refusals.append(api.post("/v1/images/import", archive.getvalue()).status)
+    page.open()
+    page.pick("image", "two.zip", archive.getvalue())
+    page.choose("entry", "b.trd")
+    page.click("Import")
+    assert api.get(f"/v1/images/{shown_image(page)}/export", format="trd").body == TRD
+
+
+def test_search_and_paging(page, api):
+    names = [f"needle {number}" for number in range(23)]
+    for name in names + ["hay"]:
+        api.post("/v1/images", {"name": name, "cylinders": 1}, expect=201)
+    names.reverse()
+    page.open()
+    assert page.texts("a.name")[0] == "hay"
+    page.type("q", "needle")
+    page.arrives("/?q=needle")
+    page.until(lambda: page.texts("a.name") == names[:20] and "q=needle&" in page.find(
+        "[aria-label=Pages] a").get_attribute("href"))
+    page.click("Older →")
+    page.until(lambda: page.texts("a.name") == names[20:])
+    page.open(page.address)
+    assert page.texts("a.name") == names[20:]
+    page.click("← Newer")
+    page.until(lambda: page.texts("a.name") == names[:20])
+    page.type("q", "absent")
+    page.sees("No image has “absent” in its name.")
+
+
+def test_export_warns_only_where_something_is_lost(page, api, odd):
+    path = f"/v1/images/{odd}/export"
+    page.open(f"/images/{odd}/export")
+    page.until(lambda: "Checking" not in page.text("main"))
+    assert len(page.texts("[data-format]")) == 12
+    assert page.text("[data-format=hfe] .verdict") == "Keeps all sectors and marks"
+    page.click("Download as HFE")
+    assert page.downloaded("odd.hfe") == api.get(path, format="hfe").body
+
+    losses = api.get(path, format="trd", check=True).json["losses"]
+    assert losses[0] in page.text("[data-format=trd] .verdict")
+    page.click("Download as TRD")
+    page.until(lambda: page.texts("dialog li") == losses)
+    page.click("Export anyway")
+    assert page.downloaded("odd.trd") == api.get(path, format="trd", lossy=True).body
+
+
+def test_settings_and_delete(page, api):
+    image = formatted(api, cylinders=40, sides=1)
+    page.open(f"/images/{image}")
+    page.click("Settings")
+    page.type("name", "Kept")
+    page.find("[name=protected]").click()
+    page.click("Save")
+    page.sees("write-protected", ".image-head")
+    assert page.text("h1") == "Kept"
+    page.click("Delete")
+    page.click("Cancel")
+    page.until(lambda: not page.texts("dialog"))
+    assert api.get(f"/v1/images/{image}").json["write_protected"]
+    page.click("Delete")
+    page.find("dialog")
+    page.click("Delete")
+    page.arrives("/")
+
+    detail = api.get(f"/v1/images/{image}").problem(404)
+    page.refusals.append(404)
+    page.browser.back()
+    page.sees(detail, "[role=alert]")
