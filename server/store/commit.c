@@ -11,6 +11,7 @@
 /* A track that is not the stored one of its place. */
 typedef struct {
     unsigned cylinder, side;
+    bool repeats;        /* it equals the one before, as the sides of an empty cylinder often do */
     size_t offset, size; /* in `packed` */
     uint8_t hash[STORE_DIGEST_SIZE];
 } new_track;
@@ -33,29 +34,42 @@ typedef struct {
     image_plan images[];
 } commit_plan;
 
-static bool pack_new_tracks(image_plan *plan) {
+static const fdc_track *cells_of(const image_plan *plan, const new_track *item) {
+    return plan->change->disk->tracks[item->cylinder][item->side];
+}
+
+/* Returns the size of their cells. */
+static size_t find_new_tracks(image_plan *plan) {
     const fdc_disk *disk = plan->change->disk;
-    size_t room = 0;
+    size_t size = 0;
     for (unsigned cylinder = 0; cylinder < disk->cylinders; cylinder++) {
         for (unsigned side = 0; side < disk->sides; side++) {
             const fdc_track *track = disk->tracks[cylinder][side];
             uint64_t stored = (uint64_t)plan->change->snapshot->tracks[cylinder][side];
             if (track && (!stored || track->origin != stored)) {
                 plan->tracks[plan->track_count++] = (new_track){.cylinder = cylinder, .side = side};
-                room += fdc_track_size(track);
+                size += fdc_track_size(track);
             }
         }
     }
-    fdc_buffer_reserve(&plan->packed, room);
+    return size;
+}
+
+static bool pack_new_tracks(image_plan *plan) {
+    fdc_buffer_reserve(&plan->packed, find_new_tracks(plan));
     for (new_track *item = plan->tracks; item < plan->tracks + plan->track_count; item++) {
+        item->repeats =
+            item > plan->tracks && fdc_track_equal(cells_of(plan, item), cells_of(plan, item - 1));
+        if (item->repeats)
+            continue;
         item->offset = plan->packed.size;
-        track_pack(disk->tracks[item->cylinder][item->side], &plan->packed);
+        track_pack(cells_of(plan, item), &plan->packed);
         if (plan->packed.failed)
             return false;
         item->size = plan->packed.size - item->offset;
         digest_of(plan->packed.data + item->offset, item->size, item->hash);
     }
-    return !disk->out_of_memory;
+    return !plan->change->disk->out_of_memory;
 }
 
 static bool prepare(commit_plan *plan) {
@@ -77,12 +91,14 @@ static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
         for (unsigned side = 0; side < FDC_MAX_SIDES; side++)
             if (!fdc_disk_track(disk, cylinder, side))
                 plan->result.tracks[cylinder][side] = 0;
+    int64_t id = 0;
     for (unsigned i = 0; i < plan->track_count && !db->failed; i++) {
         const new_track *track = &plan->tracks[i];
         int64_t *place = &plan->result.tracks[track->cylinder][track->side];
-        bool added;
-        int64_t id = track_intern(store, db, plan->packed.data + track->offset, track->size,
-                                  track->hash, &added);
+        bool added = false;
+        if (!track->repeats)
+            id = track_intern(store, db, plan->packed.data + track->offset, track->size,
+                              track->hash, &added);
         if (!added && id != *place)
             track_add_use(db, id);
         *place = id;

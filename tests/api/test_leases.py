@@ -1,7 +1,7 @@
 """The pool of drives, and how a lease shares its images with other writers."""
 
 from support.daemon import wait_until
-from support.leases import lease, script_read, script_write
+from support.leases import lease, script_read, script_write, starting
 from support.sectors import import_trd, read, stamp, version_of, write
 
 
@@ -17,6 +17,18 @@ def test_a_lease_and_other_writers_see_each_others_changes(api):
     api.patch(f"/v1/images/{image}", {"write_protected": True}, expect=200)
     assert script_write(api, drive, 3, stamp(4)).json["steps"][-1]["value"] & 0x40
     assert version_of(api, image) == 4
+
+
+def test_a_write_goes_on_in_the_next_call_beside_another_writers_change(api):
+    image, data = import_trd(api, "halves"), bytes(range(256))
+    drive = lease(api, image)
+    steps = starting(0, 1, 0xA0) + [{"op": "write", "data": data[:100].hex()}]
+    api.post(drive + "/script", {"steps": steps}, expect=200)
+    write(api, image, stamp(2), (0, 0, 2), expect=201)
+    api.post(drive + "/script", {"steps": [{"op": "write", "data": data[100:].hex()},
+                                           {"op": "wait", "for": "idle"}]}, expect=200)
+    assert [read(api, image, (0, 0, r)) for r in (1, 2)] == [data, stamp(2)]
+    assert api.get(f"/v1/images/{image}/tracks/0/0").json["sectors"][0]["data_crc_ok"]
 
 
 def test_two_units_share_an_image_and_a_deleted_one_is_ejected(api):

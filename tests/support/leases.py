@@ -6,18 +6,22 @@ def lease(api, *images):
     return f"/v1/drives/{api.post('/v1/drives', {'units': units}, expect=201).json['id']}"
 
 
-def on_sector(api, drive, unit, sector, command, transfer, **options):
-    """Runs one command on cylinder 0, side 0. The last step reads its status."""
-    return api.post(drive + "/script", {"steps": [
+def starting(unit, sector, command):
+    """The steps that start a command on cylinder 0, side 0."""
+    return [
         {"op": "out", "reg": "system", "value": 0x3C | unit},
         {"op": "wait", "for": "idle"},
         {"op": "out", "reg": "command", "value": 0x08},
         {"op": "wait", "for": "idle"},
         {"op": "out", "reg": "sector", "value": sector},
-        {"op": "out", "reg": "command", "value": command},
-        transfer,
-        {"op": "wait", "for": "idle"},
-        {"op": "in", "reg": "status"}]}, **options)
+        {"op": "out", "reg": "command", "value": command}]
+
+
+def on_sector(api, drive, unit, sector, command, transfer, **options):
+    """The last step reads the command's status."""
+    ending = [transfer, {"op": "wait", "for": "idle"}, {"op": "in", "reg": "status"}]
+    return api.post(drive + "/script", {"steps": starting(unit, sector, command) + ending},
+                    **options)
 
 
 def script_read(api, drive, sector, unit=0):
