@@ -58,6 +58,11 @@ static void order_sectors(const fdc_track_recipe *track, unsigned cylinder, unsi
     }
 }
 
+/* How many bytes the chip reads or writes after an ID with this N. */
+static uint32_t size_by_id(bool wd, uint8_t n) {
+    return 128U << (wd ? n & 3 : FDC_MIN(n, 8));
+}
+
 /* What the µPD765's Format Track cannot give this sector, or NULL. */
 static const char *upd765_lacks(const fdc_plan_sector *sector, fdc_encoding encoding) {
     if (sector->id.encoding != encoding)
@@ -66,7 +71,8 @@ static const char *upd765_lacks(const fdc_plan_sector *sector, fdc_encoding enco
         return "an ID CRC error";
     if (sector->no_data)
         return "an ID without data";
-    if (sector->size != 128U << (sector->id.n & 7) && !sector->data_crc_error)
+    uint32_t id_size = size_by_id(false, sector->id.n);
+    if (sector->data_crc_error ? sector->size > id_size : sector->size != id_size)
         return "a size other than the ID's";
     return sector->gap2 != fdc_gap2_bytes(encoding) ? "another gap 2" : NULL;
 }
@@ -75,7 +81,7 @@ static const char *upd765_lacks(const fdc_plan_sector *sector, fdc_encoding enco
 static const char *wd179x_lacks(const fdc_plan_sector *sector) {
     if (!fdc_wd_plain_id(&sector->id))
         return "an ID with a byte from F5 to F7 (in FM, to FE)";
-    bool rewritable = !sector->id.crc_error && sector->size == 128U << (sector->id.n & 3) &&
+    bool rewritable = !sector->id.crc_error && sector->size == size_by_id(true, sector->id.n) &&
                       sector->gap2 == fdc_gap2_bytes(sector->id.encoding);
     if (sector->no_data || rewritable || fdc_wd_plain_data(sector, sector->size))
         return NULL;
@@ -133,8 +139,8 @@ static bool space_sectors(const fdc_driver *driver, const fdc_track_recipe *trac
 
 /* A sector is read at the size that the chip takes from its ID, so only then is it compared. */
 static bool readable_as_planned(const fdc_driver *driver, const fdc_plan_sector *sector) {
-    unsigned mask = fdc_board_has_wd179x(driver->host->board) ? 3 : 7;
-    return sector->size == 128U << (sector->id.n & mask) &&
+    bool wd = fdc_board_has_wd179x(driver->host->board);
+    return sector->size == size_by_id(wd, sector->id.n) &&
            sector->gap2 <= fdc_gap2_bytes(sector->id.encoding);
 }
 

@@ -105,6 +105,7 @@ def test_a_smaller_image_grows(api):
     ({"filesystem": "none"}, 400, "layout"),
     ({"filesystem": "trdos", "layout": {"sectors": 1}}, 400, "layout"),
     ({"layout": [{"cylinder": 3, "sectors": 1}]}, 400, "cylinder 3"),
+    ({"layout": {"sectors": 2, "n": 3, "size": 1633, "data_crc_error": True}}, 400, "size"),
     ({"layout": {}}, 400, "sectors"),
     ({"layout": {"tracks": [{"sectors": [1, {"q": 1}]}]}}, 400, "layout.tracks[0].sectors[1]"),
     ({"layout": {"sectors": [{"size": 128, "data": "00" * 129}]}}, 422, "data"),

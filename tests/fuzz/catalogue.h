@@ -55,7 +55,7 @@ static inline void look_at(fdc_fs *fs) {
 }
 
 /* The sectors of the first few live files that lie after the catalogue and can be read. */
-static inline fdc_buffer watched_files(fdc_fs *fs, unsigned count, unsigned catalogue_cylinder) {
+static inline fdc_buffer watched_files(fdc_fs *fs, unsigned count) {
     fdc_buffer all = {0};
     fdc_error error;
     for (unsigned i = 0; i < count; i++) {
@@ -63,7 +63,7 @@ static inline fdc_buffer watched_files(fdc_fs *fs, unsigned count, unsigned cata
         bool watched = !file->deleted && file->sectors <= LARGEST_WATCHED;
         fdc_place place;
         for (unsigned k = 0; watched && k < file->sectors; k++)
-            watched = !fdc_fs_locate(fs, file, k, &place) || place.cylinder > catalogue_cylinder;
+            watched = !fdc_fs_locate(fs, file, k, &place) || place.cylinder > 0;
         size_t before = all.size;
         if (watched && !fdc_fs_read(fs, file, FDC_READ_SECTORS, &all, &error))
             all.size = before;
@@ -74,6 +74,15 @@ static inline fdc_buffer watched_files(fdc_fs *fs, unsigned count, unsigned cata
 static inline void require_same(fdc_buffer bytes, const uint8_t *expected, size_t size) {
     require(bytes.size == size && (!size || !memcmp(bytes.data, expected, size)));
     fdc_buffer_free(&bytes);
+}
+
+/* A +3DOS file that claims the directory's blocks changes with it. */
+static inline bool has_faulty_file(const fdc_fs *fs) {
+    fdc_remarks faults = {0};
+    fdc_fs_check(fs, &faults);
+    bool found = faults.total && fdc_remarks_at(&faults, 0)->file >= 0;
+    fdc_remarks_free(&faults);
+    return found;
 }
 
 /* A failed change ends the run, since the daemon drops such a disk. */
@@ -89,15 +98,15 @@ static inline bool put_and_compare(fdc_fs *fs, const uint8_t *data, size_t size)
     file.start = keeps_order ? FDC_FS_UNSET : 0;
     require(fdc_fs_parse_name(fs, name, strlen(name), &file.name, &error));
     for (unsigned i = 0; !keeps_order && i < count; i++)
-        if (catalogue->files[i].index != i)
+        if (catalogue->files[i].index != i || has_faulty_file(fs))
             count = i;
-    fdc_buffer before = watched_files(fs, count, !keeps_order), content = {0};
+    fdc_buffer before = watched_files(fs, count), content = {0};
     bool ok = fdc_fs_put(fs, &file, &index, &error);
     if (ok) {
         const fdc_file *added = fdc_fs_find(fs, name, strlen(name), 0, &error);
         require(added && fdc_fs_read(fs, added, FDC_READ_CONTENT, &content, &error));
         require_same(content, data, size);
-        require_same(watched_files(fs, count, !keeps_order), before.data, before.size);
+        require_same(watched_files(fs, count), before.data, before.size);
     }
     fdc_buffer_free(&before);
     return ok;
