@@ -169,7 +169,7 @@ static void add_header(fdc_sink *sink, const char *signature) {
 bool fdc_dsk_write(fdc_sink *sink) {
     unsigned tracks = sink->cylinders * sink->sides;
     size_t largest = DSK_BLOCK;
-    track_plan plan;
+    track_plan plan = {0};
     for (unsigned i = 0; i < tracks; i++) {
         fdc_sink_scan(sink, i / sink->sides, i % sink->sides, FDC_KEEPS_ALL);
         plan_dsk(sink, &plan);
@@ -192,7 +192,7 @@ bool fdc_edsk_write(fdc_sink *sink) {
         const fdc_track *track = fdc_sink_scan(sink, i / sink->sides, i % sink->sides, KEEPS);
         if (!sink->scan.count)
             continue;
-        track_plan plan;
+        track_plan plan = {0};
         fdc_sink_limit_sectors(sink, plan_edsk(sink, track, &plan));
         sink->file->data[DSK_AT_TRACK_SIZES + i] = (uint8_t)(plan.size / DSK_BLOCK);
         add_track(sink, track, &plan, plan.size, true);

@@ -14,7 +14,7 @@ static const fdc_pll loops[] = {{0.6F, 0.05F}, {0.1F, 0.004F}, {0.95F, 0.03F}};
 typedef struct {
     fdc_track *track; /* the best so far */
     fdc_scan scan;
-    unsigned mended;
+    bool mended; /* it is made of several readings */
     fdc_scan other, trial;
     uint8_t bytes[2][FDC_MAX_SECTOR_SIZE];
 } merger;
@@ -23,11 +23,16 @@ static unsigned sector_worth(const fdc_sector *sector) {
     return sector->id_crc_ok ? 1U + sector->has_data + 2U * sector->data_crc_ok : 0;
 }
 
-static unsigned track_worth(const fdc_scan *scan) {
+/* Of the sectors whose IDs start between two cells. */
+static unsigned span_worth(const fdc_scan *scan, uint32_t from, uint32_t end) {
     unsigned worth = 0;
-    for (unsigned i = 0; i < scan->count; i++)
-        worth += sector_worth(&scan->sectors[i]);
+    for (const fdc_sector *sector = scan->sectors; sector < scan->sectors + scan->count; sector++)
+        worth += sector->id_cell >= from && sector->id_cell < end ? sector_worth(sector) : 0;
     return worth;
+}
+
+static unsigned track_worth(const fdc_scan *scan) {
+    return span_worth(scan, 0, UINT32_MAX);
 }
 
 static bool has_bad_sector(const fdc_scan *scan) {
@@ -49,20 +54,71 @@ static bool offer(merger *merge, fdc_track *track) {
     return better;
 }
 
-/* The sector with the same ID that is nearest to `cell`, if that is close enough to be the same. */
-static const fdc_sector *find_same(const fdc_scan *scan, const fdc_sector *sector, int64_t cell,
-                                   uint32_t length) {
+static bool same_id(const fdc_sector *a, const fdc_sector *b) {
+    return a->id_crc_ok && b->id_crc_ok && a->c == b->c && a->h == b->h && a->r == b->r &&
+           a->n == b->n;
+}
+
+/* The sector of `scan` that is the same as one of `own`, and is expected at `cell`. Damage can
+ * shift it far, but it must be nearer than half the way to a duplicate. */
+static const fdc_sector *find_same(const fdc_scan *scan, const fdc_scan *own,
+                                   const fdc_sector *sector, int64_t cell, uint32_t length) {
+    int64_t least = length / 6;
+    for (const fdc_sector *twin = own->sectors; twin < own->sectors + own->count; twin++)
+        if (twin != sector && same_id(twin, sector))
+            least = FDC_MIN(least, llabs((int64_t)twin->id_cell - sector->id_cell) / 2);
     const fdc_sector *nearest = NULL;
-    int64_t least = length / 32;
     for (const fdc_sector *other = scan->sectors; other < scan->sectors + scan->count; other++) {
         int64_t apart = llabs(other->id_cell - cell);
-        if (other->id_crc_ok && other->c == sector->c && other->h == sector->h &&
-            other->r == sector->r && other->n == sector->n && apart <= least) {
+        if (same_id(other, sector) && apart <= least) {
             nearest = other;
             least = apart;
         }
     }
     return nearest;
+}
+
+/* A place that the best track and a reading have in common: the index, or an ID. */
+typedef struct {
+    uint32_t track, reading;
+} landmark;
+
+/* Tries the best track with the reading's cells between two landmarks, however many they are.
+ * Moves `to` along if that is kept. */
+static bool splice(merger *merge, const fdc_reading *reading, landmark from, landmark *to) {
+    const fdc_track *old = merge->track;
+    uint32_t end = from.track + (to->reading - from.reading), rest = old->length - to->track;
+    if (span_worth(&merge->other, from.reading, to->reading) <=
+            span_worth(&merge->scan, from.track, to->track) ||
+        end + rest < FDC_TRACK_MIN_CELLS || end + rest > FDC_TRACK_MAX_CELLS)
+        return true;
+    fdc_track *track = fdc_track_copy(old, end + rest);
+    if (!track)
+        return false;
+    fdc_cells_copy(track, from.track, reading->cells, from.reading, end - from.track);
+    fdc_cells_copy(track, end, old, to->track, rest);
+    if (offer(merge, track)) {
+        merge->mended = true;
+        to->track = end;
+    }
+    return true;
+}
+
+static bool mend_spans(merger *merge, const fdc_reading *reading) {
+    landmark from = {0, 0};
+    for (unsigned i = 0; i < FDC_MIN(merge->other.count, (unsigned)MOST_SECTORS); i++) {
+        const fdc_sector *sector = &merge->other.sectors[i];
+        const fdc_sector *same =
+            find_same(&merge->scan, &merge->other, sector,
+                      (int64_t)sector->id_cell + from.track - from.reading, merge->track->length);
+        if (!same || same->id_cell <= from.track || sector->id_cell >= reading->length)
+            continue;
+        landmark to = {same->id_cell, sector->id_cell};
+        if (!splice(merge, reading, from, &to))
+            return false;
+        from = to;
+    }
+    return splice(merge, reading, from, &(landmark){merge->track->length, reading->length});
 }
 
 /* Tries the best track with a reading's sector written over it, its ID at `cell`. */
@@ -81,19 +137,19 @@ static bool transplant(merger *merge, const fdc_reading *reading, const fdc_sect
         return false;
     fdc_cells_copy(track, (uint32_t)((cell - lead) % length + length), reading->cells, start,
                    end - start);
-    merge->mended += offer(merge, track);
+    merge->mended |= offer(merge, track);
     return true;
 }
 
-static bool mend_from(merger *merge, const fdc_reading *reading) {
-    fdc_scan_track(reading->cells, &merge->other);
+/* For sectors that cross the index, or that lie beside one which the reading has lost. */
+static bool mend_sectors(merger *merge, const fdc_reading *reading) {
     int64_t slip = 0; /* between the two, at the last sector that both have */
     for (unsigned i = 0; i < FDC_MIN(merge->other.count, (unsigned)MOST_SECTORS); i++) {
         const fdc_sector *sector = &merge->other.sectors[i];
         if (sector->id_cell >= reading->length || !sector->id_crc_ok)
             continue;
-        const fdc_sector *same =
-            find_same(&merge->scan, sector, sector->id_cell + slip, merge->track->length);
+        const fdc_sector *same = find_same(&merge->scan, &merge->other, sector,
+                                           sector->id_cell + slip, merge->track->length);
         if (same)
             slip = (int64_t)same->id_cell - sector->id_cell;
         if ((!same || sector_worth(sector) > sector_worth(same)) &&
@@ -107,7 +163,8 @@ static bool mend_from(merger *merge, const fdc_reading *reading) {
 static bool weaken_sector(merger *merge, unsigned index, const fdc_reading *reading) {
     const fdc_sector *sector = &merge->scan.sectors[index];
     fdc_track *track = merge->track;
-    const fdc_sector *same = find_same(&merge->other, sector, sector->id_cell, track->length);
+    const fdc_sector *same =
+        find_same(&merge->other, &merge->scan, sector, sector->id_cell, track->length);
     if (!sector->id_crc_ok || !sector->has_data || sector->data_crc_ok || !same || !same->has_data)
         return true;
     /* A sector that runs over the next one must not weaken it. */
@@ -140,7 +197,7 @@ static bool choose_best(merger *merge, const fdc_reading *readings, unsigned cou
         if (!track)
             return false;
         if (offer(merge, track))
-            merge->mended = 0;
+            merge->mended = false;
     }
     return true;
 }
@@ -152,9 +209,12 @@ static bool worth_mending(const merger *merge) {
 static bool improve(merger *merge, const fdc_reading *readings, unsigned count) {
     if (!choose_best(merge, readings, count))
         return false;
-    for (unsigned i = 0; worth_mending(merge) && i < count; i++)
-        if (!mend_from(merge, &readings[i]))
+    for (unsigned i = 0; worth_mending(merge) && i < 2 * count; i++) {
+        const fdc_reading *reading = &readings[i % count];
+        fdc_scan_track(reading->cells, &merge->other);
+        if (reading->cells && !(i < count ? mend_spans : mend_sectors)(merge, reading))
             return false;
+    }
     return true;
 }
 
@@ -194,8 +254,8 @@ bool fdc_source_put_flux(fdc_source *source, unsigned cylinder, unsigned side,
     if (merge->mended)
         fdc_notes_add(
             source->warnings,
-            "cylinder %u side %u had no clean revolution: %u sectors come from other readings",
-            cylinder, side, merge->mended);
+            "cylinder %u side %u has no clean revolution, and is pieced together from several",
+            cylinder, side);
     if (merge->track && merge->track->weak)
         fdc_notes_add(
             source->warnings,

@@ -37,11 +37,11 @@ enum {
 typedef struct {
     uint8_t name[FDC_TRDOS_NAME_SIZE];
     uint8_t type;
-    uint16_t start;  /* bytes 9-10: an address, or a BASIC program's length with its variables */
-    uint16_t length; /* bytes 11-12 */
     uint8_t sectors;
     uint8_t first_sector;
     uint8_t first_track;
+    uint16_t start;  /* bytes 9-10: an address, or a BASIC program's length with its variables */
+    uint16_t length; /* bytes 11-12 */
 } fdc_trdos_entry;
 
 /* From and to an entry's 16 bytes. */

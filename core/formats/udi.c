@@ -61,7 +61,7 @@ static void parse_body(uint8_t type, const uint8_t *body, udi_track *track) {
     memcpy(track->bytes, body, track->length);
     memset(track->flags, (type & ~TYPE_HAS_WEAK) == TYPE_FM ? UDI_FM : 0, track->length);
     const uint8_t *bitmap = body + track->length;
-    for (uint8_t flag = UDI_MISSING_CLOCK; flag <= UDI_WEAK; flag *= 2) {
+    for (unsigned flag = UDI_MISSING_CLOCK; flag <= UDI_WEAK; flag *= 2) {
         if (!(mapped_flags(type) & flag))
             continue;
         for (uint32_t i = 0; i < track->length; i++)
@@ -164,7 +164,7 @@ static void add_track(fdc_buffer *file, const udi_track *track) {
     fdc_put_le16(head + 1, track->length);
     fdc_buffer_append(file, head, sizeof head);
     fdc_buffer_append(file, track->bytes, track->length);
-    for (uint8_t flag = UDI_MISSING_CLOCK; flag <= UDI_WEAK; flag *= 2) {
+    for (unsigned flag = UDI_MISSING_CLOCK; flag <= UDI_WEAK; flag *= 2) {
         if (!(mapped_flags(head[0]) & flag))
             continue;
         size_t start = file->size;

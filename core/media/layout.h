@@ -15,8 +15,8 @@ typedef struct {
     uint8_t c, h, r, n;
     fdc_encoding encoding;
     uint32_t size;       /* of the data field, whatever `n` says; 0 for an ID without one */
-    const uint8_t *data; /* the first `stored` bytes of it; the others are `fill` */
-    uint32_t stored;     /* bytes past `size` are the CRC and the gap as they were once read */
+    uint32_t stored;     /* bytes of `data`; past `size`, the CRC and gap as once read */
+    const uint8_t *data; /* where it ends early, `fill` follows */
     const uint8_t *weak; /* NULL, or `size` bytes: not 0 where the data reads as noise */
     uint8_t fill;
     bool no_id; /* a data field alone */

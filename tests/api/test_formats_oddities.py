@@ -186,3 +186,51 @@ def test_a_boot_sector_gives_the_shape(api):
     file = struct.pack("<11xH6xH3xHH", 512, 720, 9, 1).ljust(368640, b"\0")
     image = Imported(api, file)
     assert image.shape == (80, 1) and not image.warnings
+
+
+def run_script(image, board, steps):
+    """The results of the steps that read something."""
+    api = image.api
+    lease = api.post("/v1/drives", {"board": board, "units": [{"image": image.id}]}, expect=201)
+    url = f"/v1/drives/{lease.json['id']}"
+    results = api.post(url + "/script", {"steps": steps}, expect=200).json["steps"]
+    api.delete(url)
+    return [bytes.fromhex(result["data"]) if "data" in result else result["value"]
+            for step, result in zip(steps, results) if step["op"] in ("read", "result", "in")]
+
+
+def wd_read(image, r):
+    """The data, and whether Read Sector reports a CRC error."""
+    data, status = run_script(image, "beta128", [
+        {"op": "out", "reg": "system", "value": 0x3C}, {"op": "wait", "for": "idle"},
+        {"op": "out", "reg": "command", "value": 0x08}, {"op": "wait", "for": "intrq"},
+        {"op": "out", "reg": "sector", "value": r}, {"op": "out", "reg": "command", "value": 0x80},
+        {"op": "read", "count": 8192}, {"op": "wait", "for": "intrq"},
+        {"op": "in", "reg": "status"}])
+    return data, bool(status & 0x08)
+
+
+def upd_read(image, r, n):
+    """The same for Read Data."""
+    data, result = run_script(image, "plus3", [
+        {"op": "out", "reg": "motor", "value": 8}, {"op": "delay", "us": 1000000},
+        {"op": "command", "data": "03af03"},
+        {"op": "command", "data": bytes([0x46, 0, 0, 0, r, n, r, 0x2A, 0xFF]).hex()},
+        {"op": "read", "count": 8192}, {"op": "result"}])
+    return data, bool(result[2] & 0x20)
+
+
+def test_each_controller_takes_its_own_size_from_n(api):
+    short, long = Sector(1, 5, noise(256)), Sector(2, 4, flags=0x10)
+    image = Imported(api, fdi([[short, long]]))
+    assert wd_read(image, 1) == (short.content, False)
+    assert wd_read(image, 2) == (long.content[:128], True)
+    assert upd_read(image, 2, 4) == (long.content, False)
+    data, crc_error = upd_read(image, 1, 5)
+    assert (len(data), data[:256], crc_error) == (4096, short.content, True)
+
+
+def test_both_controllers_read_a_long_track(api):
+    track = plain_tracks(1, 1, 7, 3)[0]
+    image = Imported(api, fdi([track]))
+    assert wd_read(image, 7) == upd_read(image, 7, 3) == (track[6].content, False)

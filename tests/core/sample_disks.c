@@ -97,8 +97,10 @@ fdc_disk *sample_disk_of(const fdc_layout_sector *sectors, unsigned count) {
 }
 
 fdc_buffer sample_trd(void) {
-    static const fdc_trdos_entry files[] = {{"boot    ", 'B', 259, 134, 2, 0, 1},
-                                            {"game    ", 'C', 32768, 200, 1, 2, 1}};
+    static const fdc_trdos_entry files[] = {
+        {"boot    ", 'B', .sectors = 2, .first_track = 1, .start = 259, .length = 134},
+        {"game    ", 'C', .sectors = 1, .first_sector = 2, .first_track = 1, .length = 200},
+    };
     fdc_buffer file = {0};
     fdc_buffer_fill(&file, 0, FDC_TRDOS_TRACK_SIZE + 3 * FDC_TRDOS_SECTOR_SIZE);
     uint8_t *system = (uint8_t *)needed(file.data) + FDC_TRDOS_SYSTEM_OFFSET;

@@ -23,6 +23,7 @@ typedef struct {
     struct {
         uint32_t from, to;
     } noise[MOST_REVOLUTIONS]; /* cells that give random flux in each revolution */
+    bool skips;                /* the capture misses those cells, and their time */
 } drive;
 
 static fdc_scan scan;
@@ -51,8 +52,11 @@ static fdc_buffer capture(const fdc_track *track, const drive *unit) {
         double index = time;
         for (uint32_t cell = 0; cell < track->length; cell++) {
             double swing = (double)(cell * 2 % track->length) / track->length * 4 - 2;
+            bool noisy = cell >= unit->noise[turn].from && cell < unit->noise[turn].to;
+            if (noisy && unit->skips)
+                continue;
             time += unit->cell_ns * (1 + unit->wow * ((swing < 0 ? -swing : swing) - 1));
-            if (cell >= unit->noise[turn].from && cell < unit->noise[turn].to) {
+            if (noisy) {
                 if (time - last > unit->cell_ns * (2.5 + between_ones()))
                     add_sample(&file, &last, time + between_ones() * unit->cell_ns / 2);
             } else if (fdc_cell_at(track->cells, cell)) {
@@ -125,7 +129,7 @@ static void sectors_come_from_whichever_revolution_has_them(void **state) {
     for (unsigned i = 0; i < 20; i++) {
         seed = i;
         fdc_disk *disk = plain_disk(FDC_MFM);
-        drive unit = {3, 2000, .wow = 0.02, .jitter_ns = 200};
+        drive unit = {3, 2000, .wow = 0.02, .jitter_ns = 200, .skips = i >= 10};
         /* Each revolution loses an ID, the data of the sector before it, or both. */
         for (unsigned turn = 0; turn < unit.revolutions; turn++) {
             uint32_t id = scan.sectors[1 + 3 * turn].id_cell;
