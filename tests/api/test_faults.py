@@ -26,7 +26,7 @@ def test_a_write_fault_in_mid_sector_ends_the_write_there(lease):
     drive = lease()
     drive.run(start(), out("command", 0xA0), write(bytes(100)))
     drive.change(faults={"write_fault": True})
-    drive.run(end(0x20), read_sector(1, bytes(98) + pattern(0, 256)[98:], 0x08))
+    drive.run(end(0x20), read_sector(1, bytes(98) + b"\x7a" + pattern(0, 256)[99:], 0x08))
 
 
 @pytest.mark.parametrize("kind, data, status", [

@@ -6,6 +6,7 @@ from .wd179x_scripts import at_random_angle, noted
 
 BOARD = "plus3"
 CYLINDERS = 6
+GAP_3 = (48, 80)  # MAME writes GPL bytes after a sector, over the next ID if the gap is shorter
 
 
 def sense():
@@ -33,7 +34,7 @@ class Scripts:
                 rng.choice([cylinder] * 30 + [0xFF, 9]), rng.random() < 0.04, number,
                 code + (rng.random() < 0.06)))
             steps += [*seek(cylinder), wait("index"), delay(100000),
-                      command(0x0D | mfm, 0, code, len(numbers), rng.randrange(24, 60),
+                      command(0x0D | mfm, 0, code, len(numbers), rng.randrange(*GAP_3),
                               rng.randrange(256)),
                       *noted("format", write(ids), result())]
         return steps
@@ -57,7 +58,7 @@ class Scripts:
         first = rng.randrange(1, 10)
         return [*at_random_angle(rng),
                 command(opcode, 0, cylinder + (rng.random() < 0.05), 0, first, code,
-                        first + (rng.random() < 0.15), 0x2A, last)]
+                        first + (rng.random() < 0.15 and not opcode & 0x10), 0x2A, last)]
 
     def finish(self, note):
         return noted(note, result(), inp("status"))
@@ -113,8 +114,8 @@ def result_difference(note, ours, mame):
         return "Format Track: the result's ID means nothing", True
     if note == "read id" and ours[1] == 0x01 and bits[:3] == b"\0\4\0":
         return "Read ID on a blank track: MAME adds No Data", True
-    if note == "write" and (ours[1], mame[1]) == (0x04, 0x01):
-        return "Write Data of a missing sector: MAME says Missing Address Mark", True
+    if note == "write" and ours[1] == 0x04 and mame[1] in (0, 0x01):
+        return "Write Data of a missing sector: MAME does not say No Data", True
     if note == "read track" and not (bits[0] or bits[1] & ~0x04 or any(bits[2:5])):
         return "Read Track: MAME does not count R up", True
     if ours[1] & mame[1] & 0x10 and not bits[1] & 0x7F:

@@ -1,0 +1,193 @@
+"""What a replay tolerates, what it reports, and how it explains it, on traces made here."""
+
+import subprocess
+
+import pytest
+
+from support import beta
+from support.rig import make_disk, out, pattern, read
+
+START = ["fdc-trace 1", "1000 W FF 3C", "+900 W 1F 08", "+60 R FF 3F *3 60", "+30 R FF BF"]
+POLL = ["+26 R FF 3F *2 30", "+30 R FF 7F"]
+
+
+def transfer(data, way="R", latency=26):
+    return [line for byte in data for line in (*POLL, f"+{latency} {way} 7F {byte:02X}")]
+
+
+def ending(status):
+    return ["+26 R FF 3F *9 240", "+30 R FF BF", f"+40 R 1F {status:02X}"]
+
+
+def command(opcode, sector=1):
+    return [f"+40 W 5F {sector:02X}", f"+40 W 1F {opcode:02X}", "+30 R FF 3F *900 27000"]
+
+
+@pytest.fixture(scope="module")
+def replay(api):
+    disk = make_disk(api, "pattern")
+
+    def play(*parts, image=disk, **query):
+        text = "\n".join(line for part in (START, *parts) for line in part)
+        return api.post(f"/v1/images/{image}/replay", text, commit=False, expect=200, **query).json
+    return play
+
+
+def explanation(report):
+    return report["first_mismatch"]["explanation"]
+
+
+def test_a_missing_error_is_explained(replay):
+    seek = ["+40 W 7F 03", "+40 W 1F 18", "+300 R FF BF", "+40 W FF 2C", "+40 W 3F 04"]
+    report = replay(seek, command(0x80, 9), ending(0x00))
+    assert report["first_mismatch"]["line"] == 16
+    assert explanation(report).startswith(
+        "Read Sector, cylinder 3 side 1 sector 9: the trace has Record Not Found clear; the chip "
+        "sets it because no ID with track 4 passed in 5 revolutions")
+
+
+@pytest.mark.parametrize("parts, words", [
+    ([["+40 W FF 7C"], command(0x80), transfer(b"\0")], "FM is selected and the track is MFM"),
+    ([command(0x80, 17), transfer(b"\0")], "no ID with sector 17"),
+    ([command(0x8A), ending(0)], "the side in the ID"),
+    ([command(0x80), transfer(b"\0\1")], "01 for the data byte at offset 1; the disk has 0D"),
+    ([command(0x80), transfer(pattern(0, 9)), ending(0)], "did not take byte 10 in time"),
+    ([command(0x80), transfer(pattern(0, 256)), ending(4)], "served all 256 requests in time"),
+    ([["+40 W FF 34"], command(0x80), transfer(b"\0")], "waits for HLT"),
+    ([["+40 W FF 3D"], command(0x80), ending(0x10)], "no disk"),
+    ([["+14000000 R 1F 24"]], "15 idle revolutions"),
+    ([["+40 W 1F D0", "+90 R FF BF"]], "no condition of Force Interrupt D0"),
+    ([["+40 R 1F 24", "+40 R FF BF"]], "reading the status has cleared it"),
+    ([["+40 W FF 3D", "+40 R 1F 26"]], "Index set; the chip leaves it clear because the selected"),
+    ([["+40 R 1F 24 *90000 4500000"]], "Index bit does not change"),
+    ([command(0x80), ["+30 R FF 3F *900000 27000000"]], "polls on for more than a revolution"),
+    ([command(0xC0), transfer(b"\0\0\1\1\xfa\x0c"), ending(0), ["+9 R 5F 01"]], "ID's track there"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_each_fault_of_an_emulator_is_named(replay, parts, words):
+    assert words in explanation(replay(*parts))
+
+
+def test_a_hang_is_reported_where_it_starts(replay):
+    report = replay(["+40 W 1F 80"], ["+30 R FF 3F *9000 1000000"] * 9, ["+9 W 1F D0"])
+    assert (report["first_mismatch"]["line"], report["mismatches"]) == (7, 1)
+
+
+def test_a_request_that_vanishes_is_reported_at_its_line(replay):
+    report = replay(command(0x80), transfer(b"\0"), ["+9 R FF BF"], transfer(b"\x0d"))
+    assert report["first_mismatch"]["line"] == 12
+
+
+def test_a_host_that_was_late_is_late_again(replay):
+    data = pattern(0, 256)
+    late = ["+26 R FF 3F", "+400 R FF 7F", f"+26 R 7F {data[12]:02X}"]
+    assert replay(command(0x80), transfer(data[:10]), late, transfer(data[13:]), ending(4))["ok"]
+
+
+def test_a_long_pause_between_polls_alone_is_not_lateness(replay):
+    first = ["+30 R FF 3F", "+1400 R FF 7F", "+26 R 7F 00"]
+    assert replay(command(0x80), first, transfer(pattern(0, 256)[1:]), ending(0))["ok"]
+
+
+def test_a_host_that_polls_the_status_register_is_followed(replay):
+    polled = [line for byte in pattern(0, 256)
+              for line in ("+20 R 1F 01 *2 30", "+30 R 1F 03", f"+30 R 7F {byte:02X}")]
+    assert replay(["+40 W 1F 80"], polled, ["+20 R 1F 01", "+30 R 1F 00", "+9 R FF 3F"])["ok"]
+
+
+@pytest.mark.parametrize("count, ok", [(6000, True), (6500, True), (3000, False), (9000, False)])
+def test_write_track_may_take_a_little_more_or_less(replay, count, ok):
+    report = replay(command(0xF0), transfer(b"\x4e" * count, "W"), ending(0))
+    assert report["ok"] == ok and (not ok or report["tolerated"]["track_length"] > 200)
+
+
+def test_read_track_may_have_other_gaps_but_not_other_data(api, lease, replay):
+    data = b"\x6d" * 256
+    drive = lease("unformatted")
+    steps = drive.run(beta.start(), beta.write_track(beta.sector(1, data) + beta.sector(2, data)),
+                      out("command", 0xE0), read(9000))
+    track = b"\x11" * 40 + bytes.fromhex(steps[-1]["data"])[:-100]
+    report = replay(command(0xE0), transfer(track), ending(0), image=drive.image)
+    assert report["ok"] and report["tolerated"]["gap_bytes"]
+    place = track.rindex(data) + 5
+    wrong = track[:place] + b"\0" + track[place + 1:]
+    report = replay(command(0xE0), transfer(wrong), ending(0), image=drive.image)
+    assert (report["first_mismatch"]["line"], report["mismatches"]) == (8 + 3 * place + 3, 1)
+
+
+def test_either_of_two_sectors_with_one_id_is_right(lease, replay):
+    drive = lease("unformatted")
+    drive.run(beta.start(), beta.write_track(beta.sector(1, b"a" * 128) + beta.sector(1, b"b" * 128)))
+    for byte, ok in [(b"a", True), (b"b", True), (b"c", False)]:
+        assert replay(command(0x80), transfer(byte * 128), ending(0), image=drive.image)["ok"] == ok
+
+
+@pytest.mark.parametrize("pause_ms, status, ok", [
+    (2700, 0x24, True), (2700, 0x84, False), (2900, 0x24, True), (2900, 0x84, True),
+    (3050, 0x24, False), (3050, 0x84, True)])
+def test_the_head_unloads_within_a_revolution_of_three_seconds(replay, pause_ms, status, ok):
+    assert replay([f"+{pause_ms * 3500} R 1F {status:02X}"])["ok"] == ok
+
+
+def test_what_the_datasheet_leaves_open_is_counted_and_not_failed(replay):
+    report = replay(["+9 R FF 80"], command(0x80, 17), ending(0x10),
+                    ["+40 W 1F D0", "+90 R 1F 34/FD", "+9 W 7F 55", "+9 W 1F 08", "+90 R FF BF",
+                     "+9 R 7F 55"])
+    assert report["ok"] and report["tolerated"] == {"undriven_bits": 1, "undefined_result": 2}
+
+
+def test_timed_mode_compares_every_poll(api):
+    def first_line(run):
+        text = f"fdc-trace 1\nclock 1000000\n0 W FF 3C\n99 W 1F 58\n199 R FF 3F {run}\n"
+        report = api.post(f"/v1/images/{image}/replay", text, mode="timed", expect=200).json
+        return report["first_mismatch"] and report["first_mismatch"]["line"]
+
+    image = make_disk(api, "pattern")
+    assert first_line("*4000000000 5911") is None
+    assert first_line("*4000000000 5912") == 5
+
+
+def test_a_lease_is_powered_on_for_a_trace_unless_told_otherwise(api, lease):
+    drive = lease()
+    drive.run(beta.start(), beta.seek(5))
+    assert api.post(drive.path + "/replay", "R 3F 05", power_on=False).json["ok"]
+    assert api.post(drive.path + "/replay", "R 3F 00").json["ok"]
+    assert "plus3" in api.post(drive.path + "/replay", "board plus3\nR 2FFD 80").problem(422)
+
+
+@pytest.mark.parametrize("job", [{"label": "T", "cylinders": 40, "sides": 1},
+                                 {"filesystem": "plus3dos"}])
+def test_a_jobs_trace_replays_to_the_same_disk(api, job):
+    done = api.post("/v1/jobs", {"type": "format"} | job, expect=201).json
+    trace = api.get(f"/v1/operations/{done['operation']}/trace", expect=200).body
+    wanted = api.get(f"/v1/images/{done['image']}/export", format="mfm").body
+    for mode in ("timed", "paced"):
+        image = make_disk(api, "unformatted", cylinders=40, sides=1)
+        report = api.post(f"/v1/images/{image}/replay", trace, mode=mode, expect=200).json
+        assert report["first_mismatch"] is None
+        assert api.get(f"/v1/images/{image}/export", format="mfm").body == wanted
+        assert mode == "paced" or not report["tolerated"]
+
+
+def test_a_later_scripts_trace_starts_at_power_on(api, lease):
+    drive = lease(chip="wd1797", cylinders=40)
+    drive.run(beta.start(), beta.seek(3))
+    drive.run(beta.read_sector(2, pattern(97, 256), opcode=0x88))
+    path = f"/v1/operations/{drive.operation}/trace"
+    whole, alone = api.get(path).text, api.get(path, history=False).text
+    assert "W FF 3C" in whole and "W FF 3C" not in alone
+    assert api.post(f"/v1/images/{drive.image}/replay", whole, mode="timed").json["ok"]
+
+
+def test_the_waveform_has_every_pulse_and_gtkwave_reads_it(api, lease, tmp_path):
+    drive = lease()
+    drive.run(beta.start(), beta.seek(3), beta.after_index(0), beta.write_sector(1, bytes(256)),
+              beta.after_index(9))
+    (tmp_path / "a.vcd").write_bytes(
+        api.get(f"/v1/operations/{drive.operation}/trace", format="vcd", expect=200).body)
+    subprocess.run(["vcd2fst", "a.vcd", "a.fst"], cwd=tmp_path, check=True)
+    lines = subprocess.run(["fst2vcd", "a.fst"], cwd=tmp_path, check=True, capture_output=True,
+                           text=True).stdout.splitlines()
+    codes = {line.split()[4]: line.split()[3] for line in lines if line.startswith("$var")}
+    rises = {name: lines.count("1" + codes[name])
+             for name in ("drq", "intrq", "index", "step", "write_gate")}
+    assert rises == {"drq": 256, "intrq": 4, "index": 3, "step": 3, "write_gate": 1}
