@@ -125,9 +125,24 @@ static bool cleared_by_restore(const fdc_replay *replay, const fdc_access *acces
     return !chip->drq && !chip->data && !chip->findings.bytes && access->value == replay->last_data;
 }
 
+/* A trace need not show how its host waited. Unless it has just seen the chip busy, the host is
+ * taken to have waited wherever the times cannot tell: without any, or during a verify. */
+static void await_unwatched_end(fdc_replay *replay, const fdc_access *access) {
+    const fdc_board *board = replay->board;
+    bool command = is_command(access), seeking = running(replay) < FDC_WD_READ_SECTOR;
+    if (replay->waiting || (command && fdc_wd179x_decode(access->value) == FDC_WD_FORCE_INTERRUPT))
+        return;
+    if (replay->parser.header.timed
+            ? command && seeking &&
+                  fdc_wd179x_search_start(&board->chip.wd, &board->cable) != FDC_NEVER
+            : command || seeking)
+        fdc_replay_await(replay, REPLAY_DONE);
+}
+
 static void access_data(fdc_replay *replay, const fdc_access *access) {
     replay_plan *plan = &replay->plan;
     fdc_replay_reach_data(replay, access, transfers(replay, access->write));
+    await_unwatched_end(replay, access);
     if (access->write) {
         fdc_host_put(replay->host, FDC_REG_DATA, access->value);
     } else {
@@ -147,13 +162,8 @@ static void access_data(fdc_replay *replay, const fdc_access *access) {
 static void access_other(fdc_replay *replay, const fdc_access *access, const fdc_access *line) {
     const fdc_wd179x *chip = &replay->board->chip.wd;
     fdc_replay_pass(replay, fdc_replay_gap(replay, access), 0);
-    /* Without times, a host that has not just seen the chip busy is taken to have waited. */
-    bool command = is_command(access);
-    if (!replay->parser.header.timed && !replay->waiting &&
-        (command ? fdc_wd179x_decode(access->value) != FDC_WD_FORCE_INTERRUPT
-                 : running(replay) < FDC_WD_READ_SECTOR))
-        fdc_replay_await(replay, REPLAY_DONE);
-    if (command) {
+    await_unwatched_end(replay, access);
+    if (is_command(access)) {
         write_command(replay, access, line);
     } else if (access->write) {
         if (access->reg == FDC_REG_LATCH && !(access->value & FDC_BETA_RUN))

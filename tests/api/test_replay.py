@@ -135,7 +135,7 @@ def test_a_changed_byte_on_the_plus3_is_reported_at_its_line(api, shared):
     recording = Recording(api, shared, "plus3-format-files")
     lines = recording.lines()
     st1 = next(number + 2 for number, line in enumerate(lines) if line.endswith("R 3FFD 40")
-               and lines[number - 1].endswith("D0"))
+               and " 2FFD D0" in lines[number - 1])
     data = [number for number in sample_reads(lines, "3FFD", 12) if lines[number - 1][-2:] == "F0"]
     for number in [*data, st1]:
         first = recording.replay(flipped(lines, number, 0x80), commit=False)["first_mismatch"]

@@ -151,7 +151,7 @@ def test_a_lease_is_powered_on_for_a_trace_unless_told_otherwise(api, lease):
     drive.run(beta.start(), beta.seek(5))
     assert api.post(drive.path + "/replay", "R 3F 05", power_on=False).json["ok"]
     assert api.post(drive.path + "/replay", "R 3F 00").json["ok"]
-    assert "plus3" in api.post(drive.path + "/replay", "board plus3\nR 2FFD 80").problem(422)
+    assert "plus3" in api.post(drive.path + "/replay", "board plus3\nR 2FFD 80").problem(400)
 
 
 @pytest.mark.parametrize("job", [{"label": "T", "cylinders": 40, "sides": 1},

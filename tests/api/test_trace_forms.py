@@ -82,7 +82,7 @@ def test_a_broken_line_is_named_and_changes_nothing(api, line, words):
     image = make_disk(api, "unformatted")
     writing = "+9 W 1F F0\n+90 W 7F 4E *9000 1000000\n"
     detail = api.post(f"/v1/images/{image}/replay",
-                      relative() + writing + line + "\n+1 R FF 3F\n" * 9).problem(422)
+                      relative() + writing + line + "\n+1 R FF 3F\n" * 9).problem(400)
     assert detail.startswith("line 34: ") and words in detail
     assert api.get(f"/v1/images/{image}").json["version"] == 1
 
@@ -92,8 +92,8 @@ def test_a_broken_line_is_named_and_changes_nothing(api, line, words):
     ("fdc-trace 1\nboard amiga\n", "line 2"), ("fdc-trace 1\nclock 0\n", "clock"),
     (bytes(range(256)), "line 1")])
 def test_what_is_no_trace_is_refused(api, path, body, words):
-    assert words in api.post(path, body).problem(422)
+    assert words in api.post(path, body).problem(400)
 
 
 def test_timed_mode_needs_times(api, path):
-    assert "paced" in api.post(path, FORMS["no times"], mode="timed").problem(422)
+    assert "paced" in api.post(path, FORMS["no times"], mode="timed").problem(400)
