@@ -1,0 +1,93 @@
+"""Many clients, and many images."""
+
+import random
+import re
+import subprocess
+import threading
+
+from .measure import Session, full_trd, medians, row, session, timed
+from .speed import format_round, ours_convert
+
+# Both loads go through this script, so that wrk's own work is the same.
+WRK_SCRIPT = """
+local requests, at = {}, 0
+function init(args)
+  for k = 0, 2559 do
+    local n = k * 1103 % 2560
+    requests[k] = wrk.format("GET", args[1]:format(math.floor(n / 32), math.floor(n / 16) % 2,
+                                                   n % 16 + 1))
+  end
+end
+function request() at = (at + 1) % 2560 return requests[at] end
+"""
+MS = {"us": 0.001, "ms": 1, "s": 1000}
+
+
+def wrk(api, path):
+    """(requests a second, p99 in milliseconds)"""
+    (api.folder / "load.lua").write_text(WRK_SCRIPT)
+    output = subprocess.run(["wrk", "-t1", "-c32", "-d3s", "--latency", "-s", api.folder / "load.lua",
+                             api.url, "--", path], check=True, capture_output=True, text=True).stdout
+    assert "Non-2xx" not in output and "Socket errors" not in output, output
+    p99 = re.search(r"99%\s+([\d.]+)(\w+)", output)
+    return float(re.search(r"Requests/sec:\s+([\d.]+)", output)[1]), float(p99[1]) * MS[p99[2]]
+
+
+def while_formatting(api, work):
+    done, count = threading.Event(), [0]
+
+    def format_on():
+        own = Session(api.daemon)
+        while not done.is_set():
+            own.post("/v1/jobs", {"type": "format", "label": str(count[0])})
+            count[0] += 1
+
+    thread = threading.Thread(target=format_on)
+    thread.start()
+    try:
+        return work(), count[0]
+    finally:
+        done.set()
+        thread.join()
+
+
+def sectors():
+    with session() as api:
+        trd = full_trd()
+        path = f"/v1/images/{api.upload(trd)}/tracks/%d/%d/sectors/%d"
+        assert api.call("GET", path % (79, 1, 16)) == trd[-256:]
+        health, ours = medians([(wrk(api, "/healthz")[0], wrk(api, path)[0]) for _ in range(3)])
+        (_, p99), formats = while_formatting(api, lambda: wrk(api, path))
+    row("Read a sector, 32 connections", f"{ours:,.0f}/s", f"`/healthz`, {health:,.0f}/s",
+        f"{ours / health:.2f} of its rate", "0.5", ours / health >= 0.5)
+    row("The same while formats run", f"{formats / 3:.0f} formats/s", "", f"p99 {p99:.1f} ms",
+        "under 10 ms", p99 < 10)
+
+
+def read_some_sectors(api, images):
+    for image in images:
+        assert len(api.call("GET", f"/v1/images/{image}/tracks/0/1/sectors/1")) == 256
+
+
+def calls_round(api, stored):
+    trd = full_trd()
+    converting, image = timed(api.upload, trd)
+    converting += timed(api.export, image, "mfm")[0]
+    api.call("DELETE", f"/v1/images/{image}")
+    reading = timed(read_some_sectors, api, random.sample(stored, 20))[0]
+    listing = timed(api.call, "GET", "/v1/images?limit=50&order=newest")[0]
+    return converting, format_round(api)[0], reading, listing
+
+
+def scale():
+    with session() as few, session() as many:
+        stores = [(api, [api.upload(full_trd(8192)) for _ in range(count)])
+                  for api, count in ((many, 10000), (few, 100))]
+        few.connection.close()
+        for api, _ in stores:
+            assert ours_convert(api, full_trd(), "trd", "trd")
+        times = medians([sum((calls_round(*store) for store in stores), ()) for _ in range(41)])
+    for work, large, small in zip(["import and export", "format", "20 sector reads", "list"],
+                                  times[:4], times[4:]):
+        row(f"With 10,000 images: {work}", f"{large:.2f} ms", f"with 100, {small:.2f} ms",
+            f"{large / small:.2f}× the time", "at most 1.3×", large / small <= 1.3)
