@@ -2,6 +2,7 @@
 
 import { hasToken, logOut } from './api/token.js';
 import { startRouter } from './router.js';
+import { catchStrayDrops } from './ui/controls.js';
 import { consoleView } from './views/console.js';
 import { diskView } from './views/disk.js';
 import { drivesView } from './views/drives.js';
@@ -18,15 +19,7 @@ logOutButton.hidden = !hasToken();
 logOutButton.addEventListener('click', logOut);
 addEventListener('logged-in', () => (logOutButton.hidden = false));
 
-// A file that misses its drop zone must not replace the page.
-for (const type of ['dragover', 'drop']) {
-  addEventListener(type, (event) => {
-    if (/** @type {DragEvent} */ (event).dataTransfer?.types.includes('Files')) {
-      event.preventDefault();
-    }
-  });
-}
-
+catchStrayDrops();
 startRouter([
   [/^\/$/, startView],
   [/^\/images\/(\d+)$/, diskView],

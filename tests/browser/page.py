@@ -144,8 +144,8 @@ class Page:
         (self.folder / name).write_bytes(content)
         self.find(f"input[type=file][name={picker}]").send_keys(str(self.folder / name))
 
-    def drop(self, name: str, content: bytes) -> None:
-        self.script(DROP, self.find(".drop"), name, base64.b64encode(content).decode())
+    def drop(self, name: str, content: bytes, onto: str = ".drop") -> None:
+        self.script(DROP, self.find(onto), name, base64.b64encode(content).decode())
 
     def downloaded(self, name: str) -> bytes:
         # Chromium holds the name with an empty file until the download is whole.

@@ -1,6 +1,7 @@
 """Every view, on disks that other people made."""
 
 import gzip
+import hashlib
 import json
 
 import pytest
@@ -85,3 +86,12 @@ def test_a_real_trace_with_one_wrong_byte(page, api, shared):
     assert page.text(".listing [aria-current]").endswith("R 7F 99")
     page.find(".mismatch a[href*=operations]").click()
     page.sees("Read Sector", "tr[aria-current]")
+
+
+def test_a_file_that_hides_behind_its_length_downloads_whole(page, api, shared):
+    name = "zx-format8.trd.gz"
+    first = recorded(shared, name)["files"][0]
+    page.open(f"/images/{imported(api, shared / 'images' / name)}/files?file=0")
+    page.click("Download them all")
+    assert first["length"] == 0
+    assert hashlib.sha256(page.downloaded("ZF#08.1.C.sectors")).hexdigest() == first["sha256"]

@@ -37,7 +37,7 @@ def test_a_dropped_image_opens_with_its_warnings(page, api):
     short = api.get(f"/v1/images/{formatted(api)}/export", format="trd").body[:5000]
     warnings = api.post("/v1/images/import", short, name="cut.trd").json["warnings"]
     page.open()
-    page.drop("cut.trd", short)
+    page.drop("cut.trd", short, onto="body")
     shown_image(page)
     assert page.text("h1") == "cut.trd"
     assert warnings and page.texts(".notice li") == warnings

@@ -1,14 +1,12 @@
 // Calls to the daemon. Paths are relative, so the page works under any prefix.
 
 /** @import { Query } from '../address.js' */
-/** @import { Page } from './types.js' */
 
 import { withQuery } from '../address.js';
 import { el } from '../ui/dom.js';
 import { authorization, logIn } from './token.js';
 
 const UNREACHABLE = 'The server cannot be reached.';
-const LONGEST_PAGE = 1000;
 
 /**
  * @typedef {object} Options
@@ -94,23 +92,6 @@ export async function call(method, path, options = {}) {
  */
 export function get(path, query, signal) {
   return call('GET', path, { query, signal });
-}
-
-/**
- * A list's items, page after page, until there are at least `most`.
- * @param {string} path
- * @param {number} most
- * @param {AbortSignal} signal
- */
-export async function getMany(path, most, signal) {
-  /** @type {Page<any>} */
-  let page = { items: [], next: null };
-  const items = [];
-  do {
-    page = await get(path, { limit: LONGEST_PAGE, after: page.next }, signal);
-    items.push(...page.items);
-  } while (page.next != null && items.length < most);
-  return items;
 }
 
 /**

@@ -82,6 +82,7 @@
  * @typedef {object} Catalogue
  * @property {string} filesystem
  * @property {string | null} label
+ * @property {number} sector_size
  * @property {number} free_sectors
  * @property {FileEntry[]} items
  */

@@ -4,7 +4,7 @@
 
 import { call } from '../api/client.js';
 import { button } from '../ui/controls.js';
-import { el, field, fill, hint, link, panel, row, select, table } from '../ui/dom.js';
+import { el, field, fill, hint, keyHint, link, panel, row, select, table } from '../ui/dom.js';
 import { hexDump } from '../ui/hex.js';
 import { errorBox } from '../ui/notices.js';
 import { count, duration, hex } from '../ui/text.js';
@@ -41,7 +41,7 @@ export function scriptPanel(drive, ids, signal, afterRun) {
   const example = select('example', [['', 'Choose…'], ...[...scripts.keys()].map(
     (name) => /** @type {[string, string]} */ ([name, name]))]);
   const editor = el('textarea', {
-    name: 'script', rows: 16, spellcheck: 'false', autocapitalize: 'off', wrap: 'off',
+    name: 'script', rows: 16, spellcheck: 'false', autocapitalize: 'off',
     'aria-label': 'Script',
   });
   const results = el('div', { class: 'stack results' });
@@ -72,7 +72,8 @@ export function scriptPanel(drive, ids, signal, afterRun) {
     if (key === 'Enter' && (ctrlKey || metaKey)) runButton.click();
   });
   return panel('Script', field('Example', example), editor,
-    row(runButton, hint('Ctrl+Enter runs it too. What it writes becomes a new version.')), results);
+    row(runButton, hint('What it writes becomes a new version.'), keyHint('Ctrl+Enter runs it.')),
+    results);
 }
 
 /**

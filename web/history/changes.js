@@ -37,10 +37,14 @@ export async function changesBetween(image, from, to, signal) {
   const map = platters(sides, {
     signal, onPick: (place) => go(trackAddress(image, place, { version: to })),
   });
+  // A removed sector has no place on the new map, so its whole track lights up.
+  const thinned = new Set(diff.items.filter(({ change }) => change === 'removed').map(key));
   map.mark({
-    lit: [...diff.items, ...otherTracks].map((place) =>
-      ('change' in place && place.change === 'removed'
-        ? { cylinder: place.cylinder, side: place.side } : place)),
+    lit: [
+      ...diff.items.filter((item) => !thinned.has(key(item))),
+      ...diff.tracks.filter((track) => thinned.has(key(track))),
+      ...otherTracks,
+    ],
   });
   return [
     map.node,

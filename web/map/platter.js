@@ -81,7 +81,7 @@ export function platter(tracks, size) {
     for (let i = 10; i < tracks.length; i += 10) ring(pen, outer - i * pitch);
     pen.fillStyle = colour('muted');
     pen.fill(new Path2D(`M${centre - 4} 0h8l-4 7z`));
-    caption(pen, `Side ${tracks[0].side}`, centre, centre);
+    caption(pen, `${outer * HUB > 26 ? 'Side ' : ''}${tracks[0].side}`, centre, centre);
   }
 
   return {

@@ -74,3 +74,16 @@ export function dropZone(label, note, work, attributes = {}) {
   });
   return zone;
 }
+
+/** Hands a file that is dropped anywhere to the view's drop zone, and never to the browser. */
+export function catchStrayDrops() {
+  /** @param {DragEvent} event */
+  const hasFiles = (event) => event.dataTransfer?.types.includes('Files');
+  addEventListener('dragover', (event) => hasFiles(event) && event.preventDefault());
+  addEventListener('drop', (event) => {
+    if (event.defaultPrevented || !hasFiles(event)) return;
+    event.preventDefault();
+    const { dataTransfer } = event;
+    document.querySelector('.drop')?.dispatchEvent(new DragEvent('drop', { dataTransfer }));
+  });
+}

@@ -40,6 +40,14 @@ export function hint(...children) {
   return el('p', { class: 'hint' }, ...children);
 }
 
+/**
+ * A hint about the keyboard, which a phone leaves out.
+ * @param {string} text
+ */
+export function keyHint(text) {
+  return el('p', { class: 'hint keys' }, text);
+}
+
 /** @param {(Child | Child[])[]} children */
 export function row(...children) {
   return el('div', { class: 'row' }, ...children);

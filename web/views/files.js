@@ -19,6 +19,7 @@ import { frame, loadImage } from './frame.js';
 
 /** @type {Record<string, string>} */
 const FILESYSTEMS = { trdos: 'TR-DOS', plus3dos: '+3DOS' };
+const LONGEST_TRAILER = 4;
 
 /** @typedef {{route: Route, image: Image, catalogue: Catalogue, writable: boolean}} Disk */
 
@@ -145,6 +146,10 @@ async function loadFile({ route: { version, signal }, image: { id }, catalogue, 
     get(path, { version, as: 'map' }, signal).then(({ items }) => items, () => []),
   ]);
   const hobeta = () => download(path, { version, as: 'hobeta' }, `${file.name}.$${file.type}`);
+  const whole = () => download(path, { version, as: 'sectors' }, `${fullName(file)}.sectors`);
+  // Loaders often keep their code past the length in the catalogue.
+  const isLonger = catalogue.filesystem === 'trdos' &&
+    file.sectors > Math.ceil((file.size + LONGEST_TRAILER) / catalogue.sector_size);
   const node = panel(fullName(file),
     row(button('Download', () => download(path, { version }, fullName(file))),
       catalogue.filesystem === 'trdos' && button('As Hobeta', hobeta),
@@ -152,6 +157,8 @@ async function loadFile({ route: { version, signal }, image: { id }, catalogue, 
         button('Rename', () => renameFile(id, catalogue, file)),
         button('Erase', () => eraseFile(id, file)),
       ]),
+    isLonger && row(hint('It has more sectors than its length needs.'),
+      button('Download them all', whole, { class: 'plain' })),
     content);
   return { node, places };
 }

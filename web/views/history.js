@@ -1,20 +1,20 @@
 // An image's versions, what changed between two of them, and its operation log.
 
-/** @import { Image, Version } from '../api/types.js' */
+/** @import { Image, Page, Version } from '../api/types.js' */
 /** @import { Route, View } from '../router.js' */
 
 import { go, here, imageAddress, numberParameter, remember } from '../address.js';
-import { call, getMany } from '../api/client.js';
+import { call, get } from '../api/client.js';
 import { changesBetween } from '../history/changes.js';
 import { operationList } from '../history/operations.js';
 import { refresh } from '../router.js';
 import { button } from '../ui/controls.js';
 import { ask } from '../ui/dialog.js';
 import { el, field, hint, link, panel, row, select, table } from '../ui/dom.js';
-import { moment, words } from '../ui/text.js';
+import { grouped, moment, words } from '../ui/text.js';
 import { frame, loadImage } from './frame.js';
 
-const MOST_VERSIONS = 20_000;
+const MOST_VERSIONS = 1000;
 
 /**
  * @param {Route} route
@@ -22,12 +22,12 @@ const MOST_VERSIONS = 20_000;
  */
 export async function historyView(route) {
   const { ids: [id], query, signal } = route;
-  /** @type {[Image, Version[], import('../ui/dom.js').Child[]]} */
-  const [image, versions, operations] = await Promise.all([
-    loadImage(route), getMany(`images/${id}/versions`, MOST_VERSIONS, signal),
+  /** @type {[Image, Page<Version>, import('../ui/dom.js').Child[]]} */
+  const [image, { items: versions, next }, operations] = await Promise.all([
+    loadImage(route),
+    get(`images/${id}/versions`, { order: 'newest', limit: MOST_VERSIONS }, signal),
     operationList(id, route),
   ]);
-  versions.sort((a, b) => b.version - a.version);
   const to = numberParameter(query, 'to') ?? image.version;
   const from = numberParameter(query, 'from') ?? versions.find((one) => one.version < to)?.version;
   const changes = from === undefined
@@ -35,7 +35,9 @@ export async function historyView(route) {
     : [comparer(versions, from, to), ...await changesBetween(id, from, to, signal)];
   return frame(route, image, 'History',
     el('div', { class: 'columns' },
-      panel('Versions', versionTable(image, versions)), panel('Changes', changes)),
+      panel('Versions', versionTable(image, versions),
+        next !== null && hint(`These are the newest ${grouped(MOST_VERSIONS)}.`)),
+      panel('Changes', changes)),
     panel('Operations', operations));
 }
 

@@ -4,11 +4,13 @@
 /** @import { Route, View } from '../router.js' */
 
 import { here, numberParameter, remember, trackAddress } from '../address.js';
-import { download, get, getMany } from '../api/client.js';
+import { download, get } from '../api/client.js';
 import { operationName } from '../history/operations.js';
 import { timeline } from '../history/timeline.js';
 import { button } from '../ui/controls.js';
-import { el, facts, fill, hint, link, linkRows, markRow, panel, row, table } from '../ui/dom.js';
+import {
+  el, facts, fill, hint, keyHint, link, linkRows, markRow, panel, row, table,
+} from '../ui/dom.js';
 import { errorBox } from '../ui/notices.js';
 import { clamp, duration, grouped, hex, moment } from '../ui/text.js';
 import { zoomControls } from '../ui/viewport.js';
@@ -22,11 +24,11 @@ const SECTOR_COMMAND = /Sector|Data|Scan/;
  * @returns {Promise<View>}
  */
 export async function operationView({ ids: [id], signal }) {
-  /** @type {Operation} */
-  const operation = await get(`operations/${id}`, {}, signal);
-  /** @type {Command[]} */
-  const commands =
-    operation.commands ? await getMany(`operations/${id}/commands`, MOST_COMMANDS, signal) : [];
+  /** @type {[Operation, {items: Command[]}]} */
+  const [operation, { items: commands }] = await Promise.all([
+    get(`operations/${id}`, {}, signal),
+    get(`operations/${id}/commands`, { limit: MOST_COMMANDS }, signal),
+  ]);
   const title = `Operation ${id} · ${operationName(operation)}`;
   const node = el('div', { class: 'stack', 'data-view': 'operation' },
     el('h1', {}, title), overview(operation));
@@ -64,7 +66,9 @@ export async function operationView({ ids: [id], signal }) {
   node.append(
     panel('Time line',
       el('div', { class: 'row spread' }, line.legend, row(zoom.buttons)), line.node,
-      hint('Time runs to the right and cylinders downwards. ← → command · + − zoom.', cut)),
+      el('div', { class: 'row spread' },
+        hint('Time runs to the right and cylinders downwards.', cut),
+        keyHint('← → command · + − zoom · drag to pan'))),
     panel('Commands', listArea));
   return {
     title, node,

@@ -1,19 +1,17 @@
-// One track: the strip, the sector table and the bytes, all tied to one cursor.
+// One track: its panels, its keys, and the way to its neighbours.
 
 /** @import { Image } from '../api/types.js' */
 /** @import { Route, View } from '../router.js' */
 /** @import { TrackModel } from '../track/model.js' */
 
-import { currentAddress, go, numberParameter, remember, trackAddress } from '../address.js';
+import { currentAddress, go, trackAddress } from '../address.js';
 import { download } from '../api/client.js';
 import { describeLayout } from '../map/findings.js';
-import { positionAt, sectorSpan } from '../map/states.js';
-import { byteFacts, sectorTable } from '../track/details.js';
-import { loadTrack, regionColour } from '../track/model.js';
-import { trackStrip } from '../track/strip.js';
+import { swatch } from '../map/states.js';
+import { TrackBrowser } from '../track/browser.js';
+import { loadTrack } from '../track/model.js';
 import { button } from '../ui/controls.js';
-import { el, fill, hint, markRow, panel, row } from '../ui/dom.js';
-import { hexDump } from '../ui/hex.js';
+import { el, hint, keyHint, panel, row } from '../ui/dom.js';
 import { clamp, count, placeName } from '../ui/text.js';
 import { zoomControls } from '../ui/viewport.js';
 import { frame, loadImage } from './frame.js';
@@ -32,97 +30,39 @@ export async function trackView(route) {
   const [image, model] =
     await Promise.all([loadImage(route), loadTrack(id, { cylinder, side }, version, signal)]);
   const { track } = model;
-  /** @type {import('../track/strip.js').Cursor} */
-  const cursor = { offset: 0, position: null };
-  let restoring = false;
-
-  const strip = trackStrip(model, cursor, { signal, onPick: pickByte, onMove: keepInAddress });
-  const { viewport } = strip;
-  const zoom = zoomControls(viewport, () => model.startOf(cursor.offset));
-  const dump = hexDump(model.bytes, {
-    signal, onPick: pickByte,
-    classOf: (offset) =>
-      `${regionColour(model.regions[offset])} ${model.isWeak(offset) ? 'weak' : ''}`,
+  const saveSector = button('Save sector', () => save(model, version, browser.cursor.position));
+  const browser = new TrackBrowser(id, model, signal, () => {
+    saveSector.disabled = browser.sector?.data_offset == null;
   });
-  const sectors = sectorTable(model, (position) => trackAddress(id, { cylinder, side, position }));
-  const inspector = el('div', { class: 'inspector', role: 'status' });
-  const saveSector = button('Save sector', () => save(model, version, cursor.position));
-
-  function keepInAddress() {
-    if (restoring) return;
-    const zoomed = viewport.span < viewport.length;
-    const atId = cursor.offset === (track.sectors[cursor.position ?? -1]?.id_offset ?? 0);
-    remember({
-      position: cursor.position,
-      byte: atId ? null : cursor.offset,
-      start: zoomed ? viewport.start.toFixed(1) : null,
-      span: zoomed ? viewport.span.toFixed(1) : null,
-    });
-  }
-
-  /**
-   * @param {number} offset
-   * @param {number | null} position
-   */
-  function moveCursor(offset, position) {
-    Object.assign(cursor, { offset: clamp(Math.round(offset), 0, track.length - 1), position });
-    strip.follow();
-    dump.point(cursor.offset);
-    markRow(sectors, position);
-    fill(inspector, byteFacts(model, cursor.offset));
-    saveSector.disabled = track.sectors[position ?? -1]?.data_offset == null;
-    keepInAddress();
-  }
-
-  /** @param {number} offset */
-  function pickByte(offset) {
-    moveCursor(offset, model.regions[offset].sector ?? positionAt(track, offset));
-  }
-
-  /** @param {number} by */
-  function stepSector(by) {
-    const position = ((cursor.position ?? 0) + by + track.sectors.length) % track.sectors.length;
-    if (track.sectors.length) moveCursor(track.sectors[position].id_offset, position);
-  }
-
-  function zoomToSector() {
-    const [from, to] = sectorSpan(track, cursor.position ?? 0);
-    viewport.centre((from + to) / 2, (to - from) * 1.2 + 24);
-  }
+  const { strip } = browser;
+  const zoom = zoomControls(strip.viewport, () => model.startOf(browser.cursor.offset));
+  const size = `${count(track.length, 'byte')} and ${count(track.cells, 'cell')} a turn`;
 
   return {
     ...frame(route, image, 'Track',
       panel(placeName(track),
         el('div', { class: 'row spread' }, neighbours(image, model),
-          row(zoom.buttons, button('Sector', zoomToSector, { disabled: !track.sectors.length }),
+          row(zoom.buttons,
+            button('Sector', () => browser.zoomToSector(), { disabled: !track.sectors.length }),
             button('Bit cells', strip.showCells))),
         strip.node,
-        el('div', { class: 'row spread' }, regionLegend(), hint(KEY_HELP)),
-        inspector),
+        el('div', { class: 'row spread' }, regionLegend(), keyHint(KEY_HELP)),
+        browser.inspector),
       el('div', { class: 'columns track' },
-        panel('Sectors', hint(`${describeLayout(track)} · ${count(track.length, 'byte')} and ` +
-          `${count(track.cells, 'cell')} a turn`), track.sectors.length > 0 && sectors),
-        panel('Bytes', dump.node,
+        panel('Sectors', hint(`${describeLayout(track)} · ${size}`),
+          track.sectors.length > 0 && browser.table),
+        panel('Bytes', browser.dump.node,
           row(saveSector, button('Save track', () => save(model, version, null)))))),
     keys: {
       ...zoom.keys,
-      ArrowLeft: () => stepSector(-1),
-      ArrowRight: () => stepSector(1),
+      ArrowLeft: () => browser.stepSector(-1),
+      ArrowRight: () => browser.stepSector(1),
       ArrowUp: () => stepTrack(image, -1, 0),
       ArrowDown: () => stepTrack(image, 1, 0),
       s: () => stepTrack(image, 0, 1),
       S: () => stepTrack(image, 0, 1),
     },
-    update(query) {
-      const [wanted, byte, start, span] =
-        ['position', 'byte', 'start', 'span'].map((name) => numberParameter(query, name));
-      const position = track.sectors[wanted ?? -1] ? wanted : positionAt(track, byte ?? 0);
-      restoring = true;
-      if (span !== null) viewport.show(start ?? 0, span);
-      moveCursor(byte ?? track.sectors[position ?? -1]?.id_offset ?? 0, position);
-      if (span !== null) viewport.show(start ?? 0, span);
-      restoring = false;
-    },
+    update: (query) => browser.restore(query),
   };
 }
 
@@ -159,6 +99,7 @@ function regionLegend() {
   return el('ul', { class: 'legend', 'aria-label': 'Legend' },
     Object.entries(REGION_LEGEND).map(([kind, name]) =>
       el('li', {}, el('span', { class: `swatch region-${kind}` }), name)),
+    el('li', {}, swatch('weak'), 'Weak'),
     el('li', {}, el('span', { class: 'bad' }, '▼'), 'Missing clock'));
 }
 
