@@ -2,7 +2,7 @@
 
 from urllib.parse import parse_qs
 
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 
 from .disks import formatted
 
@@ -102,6 +102,22 @@ def test_keys_wheel_and_buttons_zoom(page, odd):
     page.until(lambda: span(page) < 3000)
     page.click("Sector")
     page.until(lambda: 318 < span(page) < 500)
+
+
+def test_a_drag_pans_and_a_pinch_zooms(page, odd):
+    page.open(f"/images/{odd}/tracks/0/0?start=1000&span=1000")
+    strip = page.find(STRIP)
+    box = strip.rect
+    ActionChains(page.browser).drag_and_drop_by_offset(strip, -box["width"] // 4, 0).perform()
+    page.until(lambda: "position=0" in page.address and 1245 < float(
+        parse_qs(page.address)["start"][0]) < 1255)
+
+    for event, apart in ("touchStart", 50), ("touchMove", 100), ("touchMove", 200):
+        page.command("Input.dispatchTouchEvent", type=event, touchPoints=[
+            {"id": finger, "x": box["x"] + 400 + finger * apart, "y": box["y"] + 60}
+            for finger in (0, 1)])
+    page.command("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+    page.until(lambda: 240 < span(page) < 270)
 
 
 def test_arrow_keys_move_between_sectors_and_tracks(page, api):
