@@ -26,8 +26,12 @@ def runs_of(page, colour, y):
     return page.script(COUNT_RUNS, page.find(STRIP), y, page.colour(colour))
 
 
+def parameter(page, name, default=0):
+    return float(parse_qs(page.address.partition("?")[2]).get(name, [default])[0])
+
+
 def span(page):
-    return float(parse_qs(page.address.partition("?")[2]).get("span", [6250])[0])
+    return parameter(page, "span", 6250)
 
 
 def test_the_strip_and_the_table_show_the_layout_to_scale(page, api, odd):
@@ -63,7 +67,7 @@ def test_the_bytes_are_tied_to_the_strip(page, api, odd):
     page.press(Keys.RIGHT)
     page.sees("Data byte 201 of sector 2", ".inspector")
     page.until(lambda: f"byte={payload + 201}" in page.address)
-    start = float(parse_qs(page.address)["start"][0])
+    start = parameter(page, "start")
     assert start <= payload + 201 <= start + 100
 
     page.open(page.address)
@@ -109,8 +113,8 @@ def test_a_drag_pans_and_a_pinch_zooms(page, odd):
     strip = page.find(STRIP)
     box = strip.rect
     ActionChains(page.browser).drag_and_drop_by_offset(strip, -box["width"] // 4, 0).perform()
-    page.until(lambda: "position=0" in page.address and 1245 < float(
-        parse_qs(page.address)["start"][0]) < 1255)
+    page.until(lambda: 1245 < parameter(page, "start") < 1255)
+    assert "byte=" not in page.address  # the drag was no click
 
     for event, apart in ("touchStart", 50), ("touchMove", 100), ("touchMove", 200):
         page.command("Input.dispatchTouchEvent", type=event, touchPoints=[
