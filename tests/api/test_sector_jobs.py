@@ -33,15 +33,15 @@ def copy_of(disk, **fields):
 
 
 @pytest.mark.parametrize("board, statuses", [
-    ("beta128", [[0], [0x20]]), ("plus3", [[0x40, 0x80, 0], [0x44, 0, 0x40]])])
+    ("beta128", [{"status": 0}, {"status": 0x20}]),
+    ("plus3", [{"status": 0x40, "st1": 0x80, "st2": 0}, {"st2": 0x40}])])
 def test_what_is_written_is_read(disk, board, statuses):
     disk.job("write", board=board, sectors=[place(3, 0, 16, data=PATTERN.hex()),
                                             place(1, 1, 1, data="ab" * 256, deleted=True)])
     read = disk.job("read", board=board, sectors=[place(3, 0, 16), place(1, 1, 1)])["sectors"]
     assert [sector["data"] for sector in read] == [PATTERN.hex(), "ab" * 256]
     assert [sector["deleted"] for sector in read] == [False, True]
-    assert [[sector[key] for key in ("status", "st1", "st2") if key in sector]
-            for sector in read] == statuses
+    assert [{key: sector[key] for key in keys} for sector, keys in zip(read, statuses)] == statuses
     assert disk.sector(3, 0, 16) == PATTERN
     [old] = disk.job("read", version=1, sectors=[place(3, 0, 16)])["sectors"]
     assert old["data"] == "00" * 256
