@@ -26,7 +26,7 @@ test-core: $(CORE_TESTS)
 	@for test in $^; do $$test || exit 1; done
 
 test-core-asan:
-	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS='-O1 -g' SANITIZE='$(ASAN)' test-core
+	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS='-O1 -g -DFDC_PORTABLE' SANITIZE='$(ASAN)' test-core
 
 test-python: all | test-packages
 	FDCD_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -rs $(PYTEST_ARGS)

@@ -224,10 +224,10 @@ fdc_block fdc_channel_plan(const fdc_channel *channel, size_t count, fdc_time li
     return block;
 }
 
-fdc_time fdc_channel_read_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
-                                uint8_t *bytes) {
-    cable->now = fdc_channel_skip(channel, block->count - 1);
-    fdc_channel_read(channel, cable, bytes, block->count);
+fdc_time fdc_channel_read_block(fdc_channel *channel, const fdc_cable *cable, uint8_t *bytes,
+                                size_t count) {
+    channel->position += (count - 1) * fdc_byte_cells(channel->encoding);
+    fdc_channel_read(channel, cable, bytes, count);
     return fdc_channel_skip(channel, 1);
 }
 
@@ -244,14 +244,13 @@ static void write_through(fdc_channel *channel, fdc_cable *cable, const uint8_t 
     channel->position += count * fdc_byte_cells(channel->encoding);
 }
 
-fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
-                                 uint8_t first, const uint8_t *bytes) {
-    cable->now = block->start + fdc_block_offset(block, block->count - 1);
+fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, uint8_t first,
+                                 const uint8_t *bytes, size_t count) {
     fdc_time due = fdc_channel_write(channel, cable, first);
-    if (block->count == 1)
+    if (count == 1)
         return due;
     write_queue(channel, cable, 0);
-    if (block->count > 2)
-        write_through(channel, cable, bytes, block->count - 2);
-    return fdc_channel_write(channel, cable, bytes[block->count - 2]);
+    if (count > 2)
+        write_through(channel, cable, bytes, count - 2);
+    return fdc_channel_write(channel, cable, bytes[count - 2]);
 }

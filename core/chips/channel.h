@@ -59,6 +59,11 @@ static inline fdc_time fdc_block_offset(const fdc_block *block, uint32_t index) 
            fdc_cell_offset(block->cell, block->period, block->length);
 }
 
+/* When its last byte is due. */
+static inline fdc_time fdc_block_end(const fdc_block *block) {
+    return block->start + fdc_block_offset(block, block->count - 1);
+}
+
 /* Locks onto the track under the selected head, at the cell that passes now. */
 void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable);
 
@@ -113,12 +118,12 @@ static inline unsigned fdc_lead_in_bytes(fdc_encoding encoding) {
 /* Plans a block of at most `count` byte events, the first at the position, all before `limit`. */
 fdc_block fdc_channel_plan(const fdc_channel *channel, size_t count, fdc_time limit);
 
-/* Each does what `block->count` (at least 1) reads or writes of one byte would do, and moves the
- * cable's clock to the last of them. A write takes `first`, then all but the last of `bytes`,
- * as the data register runs one byte ahead. Returns when the next byte is due. */
-fdc_time fdc_channel_read_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
-                                uint8_t *bytes);
-fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, const fdc_block *block,
-                                 uint8_t first, const uint8_t *bytes);
+/* Each does what `count` (at least 1) reads or writes of one byte would do, and returns when the
+ * next byte is due. A write takes `first`, then all but the last of `bytes`, as the data register
+ * runs one byte ahead. */
+fdc_time fdc_channel_read_block(fdc_channel *channel, const fdc_cable *cable, uint8_t *bytes,
+                                size_t count);
+fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, uint8_t first,
+                                 const uint8_t *bytes, size_t count);
 
 #endif

@@ -194,7 +194,8 @@ static void note_block(fdc_upd765 *chip, const fdc_block *block, const uint8_t *
 fdc_block fdc_upd765_read_block(fdc_upd765 *chip, fdc_cable *cable, uint8_t *bytes, size_t count) {
     fdc_block block = plan_block(chip, UPD_READ_DATA, count, 0);
     if (block.count) {
-        chip->due = fdc_channel_read_block(&chip->channel, cable, &block, bytes);
+        chip->due = fdc_channel_read_block(&chip->channel, cable, bytes, block.count);
+        cable->now = fdc_block_end(&block);
         note_block(chip, &block, bytes);
         go_to_crc_after_last_byte(chip);
     }
@@ -205,7 +206,8 @@ fdc_block fdc_upd765_write_block(fdc_upd765 *chip, fdc_cable *cable, const uint8
                                  size_t count) {
     fdc_block block = plan_block(chip, UPD_WRITE_DATA, count, 1);
     if (block.count) {
-        chip->due = fdc_channel_write_block(&chip->channel, cable, &block, chip->data, bytes);
+        chip->due = fdc_channel_write_block(&chip->channel, cable, chip->data, bytes, block.count);
+        cable->now = fdc_block_end(&block);
         note_block(chip, &block, bytes);
     }
     return block;

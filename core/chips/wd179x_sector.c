@@ -236,7 +236,8 @@ fdc_block fdc_wd179x_read_block(fdc_wd179x *chip, fdc_cable *cable, uint8_t *byt
     fdc_block block =
         fdc_channel_plan(&chip->channel, FDC_MIN(count, chip->size - chip->count), chip->index_due);
     if (block.count) {
-        chip->due = fdc_channel_read_block(&chip->channel, cable, &block, bytes);
+        chip->due = fdc_channel_read_block(&chip->channel, cable, bytes, block.count);
+        cable->now = fdc_block_end(&block);
         chip->data = bytes[block.count - 1];
         chip->count += block.count;
         chip->findings.bytes += block.count;
@@ -250,7 +251,8 @@ fdc_block fdc_wd_write_sector_block(fdc_wd179x *chip, fdc_cable *cable, const ui
     size_t requests = chip->size - chip->count - 1;
     fdc_block block = fdc_channel_plan(&chip->channel, FDC_MIN(count, requests), chip->index_due);
     if (block.count) {
-        chip->due = fdc_channel_write_block(&chip->channel, cable, &block, chip->data, bytes);
+        chip->due = fdc_channel_write_block(&chip->channel, cable, chip->data, bytes, block.count);
+        cable->now = fdc_block_end(&block);
         chip->count += block.count;
     }
     return block;

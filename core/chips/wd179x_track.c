@@ -100,15 +100,29 @@ static size_t count_plain(const uint8_t *bytes, size_t count, bool fm) {
     return plain;
 }
 
+/* It ends at a CRC, whose two bytes break the rhythm of the requests. */
 fdc_block fdc_wd_write_track_block(fdc_wd179x *chip, fdc_cable *cable, const uint8_t *bytes,
                                    size_t count) {
-    if (!is_plain(chip->data, chip->pins.fm))
+    uint8_t next = chip->data;
+    if (next == FDC_WD_WRITE_CRC)
         return (fdc_block){0};
-    fdc_block block = fdc_channel_plan(&chip->channel, count, chip->index_due);
-    if (block.count) {
-        /* The last byte only goes into the data register, so it may be anything. */
-        block.count = (uint32_t)count_plain(bytes, block.count - 1, chip->pins.fm) + 1;
-        chip->due = fdc_channel_write_block(&chip->channel, cable, &block, chip->data, bytes);
+    fdc_channel *channel = &chip->channel;
+    fdc_block block = fdc_channel_plan(channel, count, chip->index_due);
+    size_t done = 0;
+    for (bool fm = chip->pins.fm; done < block.count && next != FDC_WD_WRITE_CRC;) {
+        size_t run = 1;
+        if (is_plain(next, fm)) {
+            run += count_plain(bytes + done, block.count - done - 1, fm);
+            chip->due = fdc_channel_write_block(channel, cable, next, bytes + done, run);
+        } else {
+            chip->due = (fm ? write_fm : write_mfm)(channel, cable, next);
+        }
+        done += run;
+        next = bytes[done - 1];
+    }
+    block.count = (uint32_t)done;
+    if (done) {
+        cable->now = fdc_block_end(&block);
         chip->after_crc = false;
     }
     return block;

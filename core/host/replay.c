@@ -153,6 +153,16 @@ static bool extends_run(fdc_access *last, const fdc_access *access) {
     return true;
 }
 
+static bool widen_window(fdc_replay *replay) {
+    size_t capacity = FDC_MIN(16 * replay->capacity + 512, (size_t)REPLAY_WINDOW);
+    fdc_access *window = realloc(replay->window, capacity * sizeof *window);
+    if (window) {
+        replay->window = window;
+        replay->capacity = capacity;
+    }
+    return window;
+}
+
 static bool start(fdc_replay *replay, fdc_error *error) {
     const fdc_trace_header *header = &replay->parser.header;
     if (replay->mode == FDC_REPLAY_TIMED && !header->timed)
@@ -180,16 +190,17 @@ static bool take(void *context, const fdc_access *access, fdc_error *error) {
     }
     if (replay->count && extends_run(&replay->window[replay->count - 1], access))
         return true;
+    if (replay->count == replay->capacity && !widen_window(replay))
+        return FDC_FAIL_MEMORY(error);
     replay->window[replay->count++] = *access;
     return replay->count < REPLAY_WINDOW ||
            play_window(replay, REPLAY_WINDOW - REPLAY_LOOKAHEAD, error);
 }
 
 fdc_replay *fdc_replay_new(fdc_replay_mode mode, fdc_replay_setup *setup, void *context) {
-    fdc_replay *replay = malloc(sizeof *replay);
+    fdc_replay *replay = calloc(1, sizeof *replay);
     if (!replay)
         return NULL;
-    memset(replay, 0, offsetof(fdc_replay, window));
     replay->mode = mode;
     replay->setup = setup;
     replay->context = context;
@@ -198,6 +209,8 @@ fdc_replay *fdc_replay_new(fdc_replay_mode mode, fdc_replay_setup *setup, void *
 }
 
 void fdc_replay_free(fdc_replay *replay) {
+    if (replay)
+        free(replay->window);
     free(replay);
 }
 
@@ -212,7 +225,7 @@ bool fdc_replay_feed(fdc_replay *replay, const uint8_t *bytes, size_t size, fdc_
 
 bool fdc_replay_end(fdc_replay *replay, fdc_replay_report *report, fdc_error *error) {
     if (!fdc_trace_end(&replay->parser, error) || (!replay->host && !start(replay, error)) ||
-        !play_window(replay, replay->count, error))
+        (replay->count && !play_window(replay, replay->count, error)))
         return false;
     fdc_replay_end_stall(replay);
     *report = replay->report;

@@ -72,8 +72,8 @@ struct fdc_replay {
     int16_t track_bytes[REPLAY_MAX_BYTES]; /* what Read Track must give at each place */
 
     const fdc_access *end; /* of the window's lines */
-    size_t count;
-    fdc_access window[REPLAY_WINDOW];
+    size_t count, capacity;
+    fdc_access *window;
 };
 
 static inline void replay_tolerate(fdc_replay *replay, fdc_tolerance kind) {

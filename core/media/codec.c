@@ -1,11 +1,12 @@
 #include "codec.h"
 
 #include "../base/bytes.h"
+#include "vector_private.h"
 
 static const uint64_t CLOCK_CELLS = UINT64_C(0xAAAAAAAAAAAAAAAA);
 
-void fdc_mfm_encode(uint8_t *cells, size_t cell, const uint8_t *bytes, size_t count,
-                    bool previous_bit) {
+static inline void encode(uint8_t *cells, size_t cell, const uint8_t *bytes, size_t count,
+                          bool previous_bit) {
     uint8_t *at = cells + cell / 8;
     unsigned shift = cell % 8;
     uint64_t previous = previous_bit;
@@ -26,9 +27,30 @@ void fdc_mfm_encode(uint8_t *cells, size_t cell, const uint8_t *bytes, size_t co
     *at = (uint8_t)(carry >> 56 | (*at & 0xFFU >> shift));
 }
 
+void fdc_mfm_encode(uint8_t *cells, size_t cell, const uint8_t *bytes, size_t count,
+                    bool previous_bit) {
+#ifdef FDC_VECTOR
+    /* The first and last byte share theirs with cells that must stay. */
+    if (count > FDC_VECTOR_BYTES && fdc_has_vector()) {
+        encode(cells, cell, bytes, 1, previous_bit);
+        fdc_vector_encode(cells + cell / 8 + 2, cell % 8, bytes + 1, count - 1);
+        if (cell % 8)
+            encode(cells, cell + 16 * (count - 1), bytes + count - 1, 1, bytes[count - 2] & 1);
+        return;
+    }
+#endif
+    encode(cells, cell, bytes, count, previous_bit);
+}
+
 void fdc_mfm_decode(const uint8_t *cells, size_t cell, uint8_t *bytes, size_t count) {
     const uint8_t *at = cells + cell / 8;
     unsigned shift = cell % 8;
+#ifdef FDC_VECTOR
+    if (count >= FDC_VECTOR_BYTES && fdc_has_vector()) {
+        fdc_vector_decode(at, shift, bytes, count);
+        return;
+    }
+#endif
     for (; count >= 4; count -= 4, bytes += 4, at += 8)
         fdc_put_be32(bytes, fdc_gather_bits(fdc_get_be64(at) << shift | at[8] >> (8 - shift)));
     for (; count; count--, at += 2)

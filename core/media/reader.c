@@ -2,6 +2,7 @@
 
 #include "../base/bytes.h"
 #include "crc.h"
+#include "vector_private.h"
 
 enum {
     WINDOW = 56
@@ -88,16 +89,16 @@ void fdc_read_bytes(const fdc_reader *reader, fdc_encoding encoding, uint64_t po
 typedef uint64_t sieve(uint64_t cells);
 typedef bool confirm(const fdc_reader *reader, uint64_t position, fdc_mark *mark);
 
-static uint64_t sieve_a1(uint64_t c) {
+static inline uint64_t sieve_a1(uint64_t c) {
     return c << 1 & c << 5 & c << 8 & c << 12 & c << 15 & c << 17 & ~(c << 3 | c << 10);
 }
 
-static uint64_t sieve_c2(uint64_t c) {
+static inline uint64_t sieve_c2(uint64_t c) {
     return c << 1 & c << 3 & c << 6 & c << 10 & c << 13 & c << 17 & c << 19 & ~(c << 8 | c << 15);
 }
 
 /* Every FM mark starts with the FM cells 1111 01x1 011. */
-static uint64_t sieve_fm(uint64_t c) {
+static inline uint64_t sieve_fm(uint64_t c) {
     return c << 1 & c << 3 & c << 5 & c << 7 & c << 11 & c << 15 & c << 19 & c << 21 &
            ~(c << 9 | c << 17);
 }
@@ -136,8 +137,9 @@ static bool confirm_fm_index(const fdc_reader *reader, uint64_t position, fdc_ma
     return confirm_fm(reader, position, FDC_FM_INDEX_CLOCK, mark) && mark->byte == FDC_MARK_INDEX;
 }
 
-static inline bool search(const fdc_reader *reader, uint64_t from, uint64_t limit, sieve *passes,
-                          confirm *is_mark, fdc_mark *mark) {
+static inline __attribute__((always_inline)) bool search(const fdc_reader *reader, uint64_t from,
+                                                         uint64_t limit, sieve *passes,
+                                                         confirm *is_mark, fdc_mark *mark) {
     const fdc_track *track = reader->track;
     uint32_t plain_end = reads_as_stored(reader) ? track->length - WINDOW : 0;
     uint32_t cell = (uint32_t)(from % track->length);
@@ -161,10 +163,29 @@ static inline bool search(const fdc_reader *reader, uint64_t from, uint64_t limi
     return false;
 }
 
+static bool find_mfm_mark(const fdc_reader *reader, uint64_t from, uint64_t limit, fdc_mark *mark) {
+    while (from < limit) {
+        uint64_t stop = limit;
+#ifdef FDC_VECTOR
+        const fdc_track *track = reader->track;
+        uint32_t cell = (uint32_t)(from % track->length), end = track->length - WINDOW;
+        if (reads_as_stored(reader) && fdc_has_vector()) {
+            uint64_t room = cell < end ? FDC_MIN(end - cell, limit - from) : 0;
+            from += fdc_vector_skip(track->cells + cell / 8, (uint32_t)room);
+            stop = FDC_MIN(from + FDC_VECTOR_CLEAR_CELLS, limit);
+        }
+#endif
+        if (search(reader, from, stop, sieve_a1, confirm_mfm_mark, mark))
+            return true;
+        from = stop;
+    }
+    return false;
+}
+
 bool fdc_find_mark(const fdc_reader *reader, fdc_encoding encoding, uint64_t from, uint64_t limit,
                    fdc_mark *mark) {
     return encoding == FDC_FM ? search(reader, from, limit, sieve_fm, confirm_fm_mark, mark)
-                              : search(reader, from, limit, sieve_a1, confirm_mfm_mark, mark);
+                              : find_mfm_mark(reader, from, limit, mark);
 }
 
 bool fdc_find_index_mark(const fdc_reader *reader, fdc_encoding encoding, uint64_t from,

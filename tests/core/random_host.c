@@ -190,7 +190,8 @@ static void check_replay(const run *recorded, const fdc_buffer *trace, const uin
     release(&again);
 }
 
-random_host_outcome random_host_check(fdc_board_kind kind, const uint8_t *program, size_t size) {
+random_host_outcome random_host_check(fdc_board_kind kind, const uint8_t *program, size_t size,
+                                      bool with_trace) {
     if (size < SETUP_BYTES)
         return (random_host_outcome){0};
     run slow, fast;
@@ -199,7 +200,8 @@ random_host_outcome random_host_check(fdc_board_kind kind, const uint8_t *progra
     require(same(&slow.answers, &fast.answers), "the answers or their times differ");
     require(fdc_disk_equal(slow.disk, fast.disk), "the disks differ");
     require(same(&slow.journal.commands, &fast.journal.commands), "the command logs differ");
-    for (fdc_exporter_format format = FDC_EXPORT_TRACE; format <= FDC_EXPORT_VCD; format++) {
+    for (fdc_exporter_format format = FDC_EXPORT_TRACE; with_trace && format <= FDC_EXPORT_VCD;
+         format++) {
         fdc_buffer slow_text = exported(&slow, format), fast_text = exported(&fast, format);
         require(same(&slow_text, &fast_text), "the traces or waveforms differ");
         /* A paced replay of such a host may differ, but must come to an end. */

@@ -19,7 +19,7 @@ static void check_board(fdc_board_kind kind) {
         uint8_t program[64];
         uint64_t state = seed * 977 + kind;
         sample_fill(&state, program, sizeof program);
-        random_host_outcome outcome = random_host_check(kind, program, sizeof program);
+        random_host_outcome outcome = random_host_check(kind, program, sizeof program, true);
         bytes += outcome.bytes_moved;
         with_blocks += outcome.blocks_used;
     }

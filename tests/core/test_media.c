@@ -102,6 +102,27 @@ static void a_sector_is_found_wherever_the_index_cuts_it(void **state) {
     }
 }
 
+static void an_mfm_mark_is_found_from_any_distance_at_any_alignment(void **state) {
+    (void)state;
+    uint64_t seed = 5;
+    uint8_t noise[200];
+    for (uint32_t start = 0; start < 3000; start++) {
+        fdc_track *track = fdc_track_new(3001);
+        sample_fill(&seed, noise, sizeof noise);
+        fdc_writer writer = {.track = track};
+        fdc_write_bytes(&writer, noise, 187);
+        writer.cell = start;
+        fdc_write_mark(&writer, FDC_MARK_ID);
+        fdc_reader reader = {.track = track};
+        uint64_t wanted = start + 3001, from = wanted - sample_random(&seed) % 2900;
+        fdc_mark mark;
+        assert_false(fdc_find_mark(&reader, FDC_MFM, from, wanted, &mark));
+        assert_true(fdc_find_mark(&reader, FDC_MFM, from, wanted + 1 + start % 700, &mark));
+        assert_int_equal(mark.start, wanted);
+        fdc_track_release(track);
+    }
+}
+
 static void fm_marks_inside_mfm_data_are_no_sectors(void **state) {
     (void)state;
     static fdc_scan scan;
@@ -176,6 +197,7 @@ int main(void) {
         cmocka_unit_test(mfm_follows_the_clock_rule_at_every_offset),
         cmocka_unit_test(fm_marks_have_the_datasheets_cells),
         cmocka_unit_test(a_sector_is_found_wherever_the_index_cuts_it),
+        cmocka_unit_test(an_mfm_mark_is_found_from_any_distance_at_any_alignment),
         cmocka_unit_test(fm_marks_inside_mfm_data_are_no_sectors),
         cmocka_unit_test(regions_cover_any_track_and_hold_its_ids),
         cmocka_unit_test(weak_cells_differ_by_revolution_and_repeat_by_seed),

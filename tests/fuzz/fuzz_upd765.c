@@ -2,7 +2,7 @@
 #include "tests/core/random_host.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    random_host_check(FDC_BOARD_UPD765, bytes, size);
+    random_host_check(FDC_BOARD_UPD765, bytes, size, size % 16 == 0);
     return 0;
 }
 

@@ -16,10 +16,11 @@ from pathlib import Path
 from support.daemon import ROOT, Daemon
 from support.rig import Drive, delay, make_disk
 
-from . import upd765_scripts, wd179x_scripts
+from . import upd765_differences, upd765_scripts, wd179x_differences, wd179x_scripts
 
 ORACLE = ROOT.parent / "shared/conformance/oracle"
 CHIPS = {"wd1793": wd179x_scripts, "upd765a": upd765_scripts}
+DIFFERENCES = {wd179x_scripts: wd179x_differences, upd765_scripts: upd765_differences}
 SCRIPTS_A_BATCH = 50
 WATCHED_US = 1500
 TOLERANCE_US = 150
@@ -75,7 +76,8 @@ def compare(chip, script, ours, mame, where):
     for number, (step, our_result, their_result) in enumerate(history):
         if agree(step, our_result, their_result):
             continue
-        kind, goes_on = chip.known_difference(history, number) or ("UNEXPLAINED", False)
+        known = DIFFERENCES[chip].known_difference(history, number)
+        kind, goes_on = known or ("UNEXPLAINED", False)
         if kind == "UNEXPLAINED":
             print(f"{where}, step {number}:")
             for each in history[max(number - 6, 0):number + 5]:

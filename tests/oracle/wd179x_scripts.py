@@ -1,6 +1,6 @@
-"""Random register scripts for the Beta128, and the ways in which MAME is known to differ.
+"""Random register scripts for the Beta128.
 
-Each step carries a `note` for the rules below; it is dropped before the step runs."""
+A step may carry a `note` for the rules on known differences; it is dropped before the step runs."""
 
 from support.rig import delay, inp, out, read, wait, write
 
@@ -87,7 +87,8 @@ class Scripts:
     def script(self, last):
         rng = self.rng
         cylinder, side = rng.choice(list(self.fm))
-        fm = self.fm[cylinder, side] ^ (rng.random() < 0.05)
+        self.wrong_density = rng.random() < 0.05
+        fm = self.fm[cylinder, side] ^ self.wrong_density
         steps = [*power_on(), *seek(cylinder), *put("system", latch(side, fm))]
         actions = [self.read_sector] * 5 + [self.write_sector] * 3 + [
             self.read_address, self.read_address, self.interrupt, self.interrupt, self.registers]
@@ -129,13 +130,13 @@ class Scripts:
                 self.finish("write sector"))
 
     def read_address(self):
-        return (self.begin(0xC0) +
-                noted("read address", wait("drq", timeout_us=1300000),
-                      read(self.rng.choice([6, 6, 6, 2]))) + self.finish("read address"))
+        note = "read address" + " in the wrong density" * self.wrong_density
+        return (self.begin(0xC0) + noted(note, wait("drq", timeout_us=1300000),
+                                         read(self.rng.choice([6, 6, 6, 2]))) + self.finish(note))
 
     def read_track(self):
-        return (self.begin(0xE0) + noted("read track", wait("drq"), read(8000)) +
-                self.finish("read track"))
+        note = "read track" + " in the wrong density" * self.wrong_density
+        return self.begin(0xE0) + noted(note, wait("drq"), read(8000)) + self.finish(note)
 
     def interrupt(self):
         rng = self.rng
@@ -160,79 +161,6 @@ class Scripts:
             opcode = rng.choice([0x00, 0x10, 0x10, 0x20, 0x30, 0x40, 0x50, 0x50, 0x60, 0x70])
             opcode |= rng.randrange(4) | 4 * (rng.random() < 0.3)
             opcode |= 0 if last and not opcode & 4 and rng.random() < 0.3 else 8
-            note = f"type1 {opcode:02x}"
             steps += [*put("data", rng.randrange(5)), *at_random_angle(rng), out("command", opcode),
-                      *self.finish(note), *noted(note, inp("data"))]
+                      *self.finish("type1"), *noted("type1", inp("data"))]
         return steps
-
-
-def last_written(history, number, reg):
-    return next(step["value"] for step, _, _ in reversed(history[:number])
-                if step["op"] == "out" and step["reg"] == reg)
-
-
-def following(history, number, reg):
-    """Our value and MAME's at the next read of `reg`."""
-    return next((ours["value"], mame["value"]) for step, ours, mame in history[number:]
-                if step["op"] == "in" and step["reg"] == reg)
-
-
-def type1_difference(history, number):
-    step = history[number][0]
-    opcode = last_written(history, number, "command")
-    if step.get("reg") == "data" and opcode < 0x10:
-        return "Restore: MAME leaves the data register alone", True
-    if step["op"] == "wait" and following(history, number, "status")[0] & 0x04:
-        return "Type I: MAME steps out although TRACK00 is on", False
-    return None
-
-
-def transfer_difference(history, number):
-    step, ours, mame = history[number]
-    reg, note = step.get("reg"), step["note"]
-    if reg in ("system", "status") and following(history, number, "status")[0] & 0x04:
-        if ours["value"] ^ mame["value"] == (0x40 if reg == "system" else 0x02):
-            return "Lost Data: MAME drops DRQ", True
-    if reg == "status" and (ours["value"], mame["value"]) in ((0x10, 0x18), (0x30, 0x38)):
-        return "No data mark: MAME adds CRC Error", True
-    if note == "write track" and step["op"] == "write" and mame["count"] == ours["count"] + 1:
-        return "Write Track: MAME asks for one more byte at the index", True
-    if note == "write sector" and (ours.get("count"), mame.get("count")) == (0, 1):
-        return "Write Sector: MAME stays busy after a missed first byte", True
-    if note.endswith("settle") and step["op"] == "wait":
-        return "E flag: MAME waits 60 ms", False
-    return None
-
-
-def read_track_difference(step, ours, mame):
-    if step.get("reg") == "status" and ours["value"] ^ mame["value"] == 0x08:
-        return "Read Track: MAME sets CRC Error", True
-    if step["op"] != "read":
-        return None
-    mine, theirs = bytes.fromhex(ours["data"]), bytes.fromhex(mame["data"])
-    open("/tmp/rt.txt", "a").write(ours["data"] + " " + mame["data"] + "\n")
-    if mine[2:-2] == theirs[2:len(mine) - 2]:
-        return "Read Track: the bytes at the write splice", True
-    if b"\xa1\xa1\xfe" not in mine and b"\0\0\xfe" not in mine:
-        return "Read Track in the wrong density: the separator's phase", True
-    return None
-
-
-def known_difference(history, number):
-    """Returns (kind, whether the rest of the script can still be compared), or None."""
-    step, ours, mame = history[number]
-    note = step.get("note", "")
-    if note.startswith("type1"):
-        return type1_difference(history, number)
-    if note == "interrupt" and step.get("reg") == "status":
-        if not ours["value"] & 0x18 and not (ours["value"] ^ mame["value"]) & ~0x18:
-            return "Force Interrupt while idle: MAME keeps old error bits", True
-    if note == "read track":
-        return read_track_difference(step, ours, mame)
-    if note.startswith("read sector") and last_written(history, number, "command") & 0x10:
-        status, their_status = following(history, number, "status")
-        if status & 0x18 == 0x08 and their_status & 0x10:
-            return "Multiple read: MAME goes on after a data CRC error", False
-        if step.get("reg") == "status" and their_status ^ status == their_status & 0x20:
-            return "Multiple read: MAME keeps Record Type from an earlier sector", True
-    return transfer_difference(history, number) if note else None

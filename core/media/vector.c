@@ -1,0 +1,99 @@
+#include "vector_private.h"
+
+#ifdef FDC_VECTOR
+#include <immintrin.h>
+
+#include "codec.h"
+
+#define VECTOR __attribute__((target("avx2,pclmul")))
+
+/* One byte's cells to each 16-bit lane. */
+typedef uint16_t lanes __attribute__((vector_size(32)));
+
+VECTOR static inline lanes load(const uint8_t *at) {
+    return (lanes)_mm256_loadu_si256((const __m256i *)at);
+}
+
+VECTOR static inline lanes widen(const uint8_t *bytes) {
+    return (lanes)_mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)bytes));
+}
+
+VECTOR static inline lanes swap_bytes(lanes words) {
+    return words << 8 | words >> 8;
+}
+
+VECTOR static inline lanes encode(lanes bytes, lanes previous) {
+    bytes = (bytes | bytes << 4) & 0x0F0F;
+    bytes = (bytes | bytes << 2) & 0x3333;
+    bytes = (bytes | bytes << 1) & 0x5555;
+    return bytes | (~(bytes << 1 | bytes >> 1 | previous << 15) & 0xAAAA);
+}
+
+/* The last step overlaps the one before, so that none is partial. */
+static inline size_t next_step(size_t at, size_t count) {
+    size_t next = at + FDC_VECTOR_BYTES;
+    return next < count && next + FDC_VECTOR_BYTES > count ? count - FDC_VECTOR_BYTES : next;
+}
+
+VECTOR void fdc_vector_encode(uint8_t *cells, unsigned shift, const uint8_t *bytes, size_t count) {
+    for (size_t at = 0; at < count; at = next_step(at, count)) {
+        lanes previous = widen(bytes + at - 1), words = encode(widen(bytes + at), previous);
+        if (shift)
+            words = words >> shift | encode(previous, previous) << (16 - shift);
+        _mm256_storeu_si256((__m256i *)(cells + 2 * at), (__m256i)swap_bytes(words));
+    }
+}
+
+VECTOR void fdc_vector_decode(const uint8_t *cells, unsigned shift, uint8_t *bytes, size_t count) {
+    for (size_t at = 0; at < count; at = next_step(at, count)) {
+        lanes words = swap_bytes(load(cells + 2 * at));
+        if (shift)
+            words = words << shift | load(cells + 2 * at + 1) >> (16 - shift);
+        words &= 0x5555;
+        words = (words | words >> 1) & 0x3333;
+        words = (words | words >> 2) & 0x0F0F;
+        __m256i wide = (__m256i)((words | words >> 4) & 0x00FF);
+        _mm_storeu_si128(
+            (__m128i *)(bytes + at),
+            _mm_packus_epi16(_mm256_castsi256_si128(wide), _mm256_extracti128_si256(wide, 1)));
+    }
+}
+
+VECTOR static inline __m128i reverse(__m128i bytes) {
+    return _mm_shuffle_epi8(bytes,
+                            _mm_set_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+}
+
+VECTOR void fdc_vector_fold(uint16_t crc, const uint8_t *bytes, size_t count, uint8_t folded[16]) {
+    const __m128i powers = _mm_set_epi64x(0x650B, 0xAEFC); /* x^192 and x^128, modulo the CRC's */
+    __m128i sum = _mm_insert_epi16(_mm_setzero_si128(), (short)crc, 7);
+    for (size_t at = 0; at < count; at += FDC_VECTOR_BYTES) {
+        if (at)
+            sum = _mm_clmulepi64_si128(sum, powers, 0x11) ^ _mm_clmulepi64_si128(sum, powers, 0);
+        sum ^= reverse(_mm_loadu_si128((const __m128i *)(bytes + at)));
+    }
+    _mm_storeu_si128((__m128i *)folded, reverse(sum));
+}
+
+VECTOR static inline bool any(lanes words) {
+    return !_mm256_testz_si256((__m256i)words, (__m256i)words);
+}
+
+/* At any alignment, three sync bytes cover two whole words that are the same rotation of one. */
+VECTOR static inline bool may_hold_sync(const uint8_t *cells) {
+    lanes words = load(cells), twins = (lanes)(words == load(cells + 2)), rotations = {0};
+    if (!any(twins))
+        return false;
+#pragma GCC unroll 16
+    for (unsigned turn = 0; turn < 16; turn++)
+        rotations |= (lanes)(words == (uint16_t)(FDC_MFM_A1 * 0x10001U >> turn));
+    return any(twins & rotations);
+}
+
+VECTOR uint32_t fdc_vector_skip(const uint8_t *cells, uint32_t count) {
+    uint32_t skipped = 0;
+    while (count - skipped >= FDC_VECTOR_CLEAR_CELLS && !may_hold_sync(cells + skipped / 8))
+        skipped += FDC_VECTOR_CLEAR_CELLS;
+    return skipped;
+}
+#endif
