@@ -2,7 +2,7 @@
 # The rest is pytest, against the built daemon.
 
 TEST_PACKAGES := libcmocka-dev python3-pytest python3-jsonschema python3-selenium chromium \
-	chromium-driver fonts-dejavu-core curl mame-tools fuse-emulator-utils libdsk-utils cpmtools \
+	chromium-driver fonts-dejavu-core curl jq mame-tools fuse-emulator-utils libdsk-utils cpmtools \
 	gtkwave libz80ex-dev pkg-config prometheus nginx-light systemd dpkg-dev git man-db openssl \
 	clang libclang-rt-dev sqlite3
 

@@ -125,12 +125,17 @@ static void write_data(fdc_replay *replay, const fdc_access *access, const fdc_a
         plan_execution(replay, line);
 }
 
-/* Format Track leaves no meaningful ID, nor does a Read ID that failed. */
-static bool result_is_undefined(const fdc_replay *replay) {
+/* The bits of the next result byte on which the datasheet is silent: the ID after Format Track or
+ * a failed Read ID, and End of Cylinder beside an overrun. */
+static uint8_t undefined_bits(const fdc_replay *replay) {
     const fdc_upd765 *chip = &replay->board->chip.upd;
-    return chip->result_read >= FIRST_ID_RESULT &&
-           (running(replay) == FDC_UPD_FORMAT ||
-            (running(replay) == FDC_UPD_READ_ID && chip->result[0] & FDC_ST0_READY_CHANGED));
+    bool failed = chip->result[0] & FDC_ST0_READY_CHANGED;
+    if (chip->result_read >= FIRST_ID_RESULT)
+        return running(replay) == FDC_UPD_FORMAT || (running(replay) == FDC_UPD_READ_ID && failed)
+                   ? 0xFF
+                   : 0;
+    bool st1 = chip->result_read == 1 && chip->result_count == RESULT_BYTES;
+    return st1 && chip->st1 & FDC_ST1_OVERRUN ? FDC_ST1_END_OF_CYLINDER : 0;
 }
 
 static void read_data(fdc_replay *replay, const fdc_access *access) {
@@ -141,7 +146,7 @@ static void read_data(fdc_replay *replay, const fdc_access *access) {
             fdc_replay_data_differs(replay, access, got);
         else if (!(signals & FDC_SIGNAL_RESULT))
             replay_tolerate(replay, FDC_TOLERATED_UNDRIVEN);
-        else if (result_is_undefined(replay))
+        else if (!((access->value ^ got) & access->mask & ~undefined_bits(replay)))
             replay_tolerate(replay, FDC_TOLERATED_UNDEFINED_RESULT);
         else
             fdc_replay_mismatch(replay, access, got, (access->value ^ got) & access->mask,

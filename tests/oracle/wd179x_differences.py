@@ -78,7 +78,6 @@ def transfer_difference(history, number, opcode):
     if note == "write sector" and (ours.get("count"), mame.get("count")) == (0, 1):
         return "Write Sector: MAME stays busy after a missed first byte", True
     if note == "read track" and step["op"] == "read":
-        open("/tmp/rt.txt", "a").write(ours["data"] + " " + mame["data"] + "\n")
         same = ours["data"][4:-4] == mame["data"][4:len(ours["data"]) - 4]
         return ("Read Track: the bytes at the write splice", True) if same else None
     if note.endswith("settle") and step["op"] == "wait":
