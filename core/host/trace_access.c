@@ -44,18 +44,41 @@ bool fdc_trace_decimal(const char *word, uint64_t *value) {
     return end != word && !*end;
 }
 
-/* Ticks; or with a `unit`, nanoseconds from a number that may have a fraction. */
+/* `*value` times ten to the `power`. */
+static bool scale(uint64_t *value, int power) {
+    for (; power < 0; power++)
+        *value /= 10;
+    for (; power > 0 && *value <= INT64_MAX / 10; power--)
+        *value *= 10;
+    return power == 0;
+}
+
+/* Ticks, or with a `unit` (a power of ten) nanoseconds, as programs and spreadsheets print them.
+ * Ticks like "1.000" are refused, since the point may mark thousands. */
 static bool read_time(const char *word, uint64_t unit, uint64_t *ticks) {
-    const char *at = read_digits(word, ticks);
-    if (at == word || (unit && *ticks > FDC_TRACE_MAX_TIME / unit))
+    const char *at = read_digits(word, ticks), *point = at;
+    int power = 0;
+    if (at == word)
         return false;
-    if (!unit)
-        return !*at;
-    *ticks *= unit;
-    if (*at == '.' || *at == ',')
-        for (at++; *at >= '0' && *at <= '9'; at++)
-            *ticks += (uint64_t)(*at - '0') * (unit /= 10);
-    return !*at;
+    if (*at == '.' || *at == ',') {
+        for (at++; *at >= '0' && *at <= '9'; at++) {
+            if (*ticks < INT64_MAX / 100) {
+                *ticks = *ticks * 10 + (uint64_t)(*at - '0');
+                power--;
+            }
+        }
+    }
+    if (*at == 'e') {
+        uint64_t exponent;
+        if (!fdc_trace_decimal(at + 1 + (at[1] == '+' || at[1] == '-'), &exponent) || exponent > 30)
+            return false;
+        power += at[1] == '-' ? -(int)exponent : (int)exponent;
+    } else if (*at || (!unit && *point && strcmp(point + 1, "0") != 0)) {
+        return false;
+    }
+    for (; unit > 1; unit /= 10)
+        power++;
+    return scale(ticks, power) && *ticks < INT64_MAX / 4;
 }
 
 static bool read_hex(const char *word, uint32_t most, uint32_t *value) {

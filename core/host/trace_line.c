@@ -97,7 +97,9 @@ static bool read_access(fdc_trace_parser *parser, char *first, char *rest, fdc_e
 
 bool fdc_trace_line(fdc_trace_parser *parser, char *text, fdc_error *error) {
     const char *start = text + strspn(text, SEPARATORS);
-    if (!*start || *start == '#')
+    /* A table's first cell may start with a hash: a hex number, or a spreadsheet's "#N/A". */
+    bool cell = parser->delimiter && *start && start[1] != ' ' && strchr(start, parser->delimiter);
+    if (!*start || (*start == '#' && !cell) || (!parser->started && strncmp(start, "sep=", 4) == 0))
         return true;
     if (parser->delimiter)
         return fdc_trace_row(parser, text, error);

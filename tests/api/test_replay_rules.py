@@ -116,7 +116,8 @@ def test_read_track_may_have_other_gaps_but_not_other_data(api, lease, replay):
 
 def test_either_of_two_sectors_with_one_id_is_right(lease, replay):
     drive = lease("unformatted")
-    drive.run(beta.start(), beta.write_track(beta.sector(1, b"a" * 128) + beta.sector(1, b"b" * 128)))
+    twins = beta.sector(1, b"a" * 128) + beta.sector(1, b"b" * 128)
+    drive.run(beta.start(), beta.write_track(twins))
     for byte, ok in [(b"a", True), (b"b", True), (b"c", False)]:
         assert replay(command(0x80), transfer(byte * 128), ending(0), image=drive.image)["ok"] == ok
 

@@ -48,7 +48,10 @@ FORMS = {
     "csv": text("{},{},{},{}", "time,direction,port,value\n"),
     "csv in another order": text('0x{3},"a, b",{2},{1},{0}', "Value,Note,Port,R/W,Ticks\n"),
     "csv of a spreadsheet": text('"{}";"{}";"{}";"{}"', '\ufeff"Time";"Dir";"Port";"Data"\n;;;\n'),
-    "csv in microseconds": text("{}.5,{},{},{}", "# made by hand\ntime (us),op,address,data\n"),
+    "csv in microseconds": text("{}.5,{},{},{}", "# a comment\ntime (us),op,address,data\n"),
+    "csv of floats": text("{}.0,{},{},{}", "sep=,\ntime,dir,port,value\n"),
+    "csv of exponents": text("{:.6e},{},{},{}", "time,dir,port,value\n"),
+    "csv with hashes": text("#{2},#{3},{1},{0}", "port,value,dir,time\n# a comment, no row\n"),
     "csv without times": text("{1}\t{2}\t{3}", "direction\tport\tvalue\n"),
 }
 
@@ -74,7 +77,7 @@ def test_a_plus3_table_is_known_by_its_ports(api, path):
 @pytest.mark.parametrize("line, words", [
     ("+1 X FF 3C", "direction"), ("+1 W FE 3C", "no port"), ("+1 W FF 100", "one hex byte"),
     ("+1 W FF", "value is missing"), ("+1 W FF # 3C", "value is missing"), ("5 W FF 3C", "back"),
-    ("1e9 W FF 3C", "time"), ("W FF 3C", "no time"), ("+1 R FF 3F *0 5", "count"),
+    ("+1.000 W FF 3C", "time"), ("W FF 3C", "no time"), ("+1 R FF 3F *0 5", "count"),
     ("+1 R FF 3F *9", "span"), ("+1 R FF 3F/G", "mask"), ("+1 R FF 3F 3F", "follows"),
     ("board plus3", "time"), ("+999999999999999999 W FF 3C", "365 days"), ("9" * 2000, "longer"),
     ("+1 W \0\x1b<b> 3C", "??<b>")], ids=lambda value: re.sub(r"\W", "_", value[:20]))
@@ -90,7 +93,7 @@ def test_a_broken_line_is_named_and_changes_nothing(api, line, words):
 @pytest.mark.parametrize("body, words", [
     ("", "empty"), ("fdc-trace 2\n", "version"), ("hello world\n", "starts no trace"),
     ("fdc-trace 1\nboard amiga\n", "line 2"), ("fdc-trace 1\nclock 0\n", "clock"),
-    (bytes(range(256)), "line 1")])
+    ("time,dir,port,value\n#N/A,W,FF,3C\n", "line 2"), (bytes(range(256)), "line 1")])
 def test_what_is_no_trace_is_refused(api, path, body, words):
     assert words in api.post(path, body).problem(400)
 

@@ -127,10 +127,11 @@ def test_fm_has_its_own_marks_and_byte_time(api, lease):
     assert {"kind": "index_mark", "offset": 26, "length": 1, "sector": None} in track["regions"]
 
 
-@pytest.mark.parametrize("fm, gap, found",
-                         [(False, 27, True), (False, 28, False), (True, 23, True), (True, 24, False)])
+@pytest.mark.parametrize("fm, gap, found", [(False, 27, True), (False, 28, False),
+                                            (True, 23, True), (True, 24, False)])
 def test_the_data_mark_must_come_within_43_or_30_bytes(lease, fm, gap, found):
-    lease("unformatted").run(start(SIDE_0 | FM * fm), write_track(sector(1, A, fm=fm, gap2=gap), fm),
+    lease("unformatted").run(start(SIDE_0 | FM * fm),
+                             write_track(sector(1, A, fm=fm, gap2=gap), fm),
                              read_sector(1, A * found, 0 if found else 0x10))
 
 

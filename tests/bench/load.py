@@ -25,9 +25,10 @@ MS = {"us": 0.001, "ms": 1, "s": 1000}
 
 def wrk(api, path):
     """(requests a second, p99 in milliseconds)"""
-    (api.folder / "load.lua").write_text(WRK_SCRIPT)
-    output = subprocess.run(["wrk", "-t1", "-c32", "-d3s", "--latency", "-s", api.folder / "load.lua",
-                             api.url, "--", path], check=True, capture_output=True, text=True).stdout
+    script = api.folder / "load.lua"
+    script.write_text(WRK_SCRIPT)
+    command = ["wrk", "-t1", "-c32", "-d3s", "--latency", "-s", script, api.url, "--", path]
+    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     assert "Non-2xx" not in output and "Socket errors" not in output, output
     p99 = re.search(r"99%\s+([\d.]+)(\w+)", output)
     return float(re.search(r"Requests/sec:\s+([\d.]+)", output)[1]), float(p99[1]) * MS[p99[2]]

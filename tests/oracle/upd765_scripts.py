@@ -50,7 +50,8 @@ class Scripts:
         for action in rng.choices(actions, k=rng.randrange(1, 4)):
             steps += action(cylinder, mfm, code)
         if last:  # either may overrun MAME, whose later transfers then all fail
-            steps += self.read_data(cylinder, mfm, code, **rng.choice([{"count": 20}, {"skip": 32}]))
+            hazard = rng.choice([{"count": 20}, {"skip": 0x20}])
+            steps += self.read_data(cylinder, mfm, code, **hazard)
         return steps
 
     def begin(self, opcode, cylinder, code, last=0xFF):

@@ -9,7 +9,7 @@ SIDE_0, SIDE_1, FM, HLT = 0x3C, 0x2C, 0x40, 0x08
 
 def run(opcode, status=None, mask=0xFD):
     """A command that moves no data."""
-    return [out("command", opcode), wait("intrq", expect_timeout=False), inp("status", status, mask)]
+    return [out("command", opcode), *end(status, mask)]
 
 
 def start(latch=SIDE_0):

@@ -56,7 +56,8 @@ def delay(us):
 
 
 def wait(line, least=None, most=None, **more):
-    return {"op": "wait", "for": line, **more} | ({} if most is None else {"expect_us": [least, most]})
+    expected = {} if most is None else {"expect_us": [least, most]}
+    return {"op": "wait", "for": line, **more, **expected}
 
 
 def never(line, us):
