@@ -35,7 +35,8 @@ typedef struct {
 
 /* The System/34 (MFM) or 3740 (FM) track that a uPD765 formats. */
 static inline fdc_layout fdc_layout_ibm(fdc_encoding encoding, unsigned gap3) {
-    return (fdc_layout){.index_mark = true, .gap1 = encoding == FDC_FM ? 26 : 50, .gap3 = gap3};
+    fdc_layout layout = {0, true, encoding == FDC_FM ? 26U : 50U, gap3}; /* valid C++ too */
+    return layout;
 }
 
 /* A new track with 1 to FDC_LAYOUT_MAX_SECTORS sectors, in order from the index.
