@@ -1,0 +1,1 @@
+"""Installing, packaging, proxying and embedding."""
