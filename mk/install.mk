@@ -59,7 +59,7 @@ $(BUILD)/include/fdc:
 $(addprefix tidy/,$(wildcard examples/*.c)): | $(BUILD)/include/fdc
 tidy/examples/%: TIDY_FLAGS += -I$(BUILD)/include
 
-# For the test that the headers work from C++.
+# The tests compile the headers as C++ too.
 .PHONY: embedding-packages
 test-packages: embedding-packages
 embedding-packages:

@@ -6,6 +6,7 @@ The folder holds only game.bin. A request that is meant to fail has its status i
 
 import random
 import re
+import struct
 import subprocess
 
 import pytest
@@ -38,6 +39,18 @@ def follow(script, daemon, folder):
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, start_daemon, tmp_path):
     follow(examples(page), start_daemon(), tmp_path)
+
+
+def test_the_readme_goes_from_a_binary_to_two_images(start_daemon, tmp_path):
+    follow(examples(ROOT / "README.md"), start_daemon(), tmp_path)
+    disk = (tmp_path / "game.trd").read_bytes()
+    name, start, length, _, sector, track = struct.unpack_from("<9sHHBBB", disk)
+    assert (len(disk), name, start, length) == (655360, b"game    C", 32768, len(GAME))
+    assert disk[(16 * track + sector) * 256:][:length] == GAME
+    for file, kind in (("game.trd", "trd"), ("game.hfe", "hfe")):
+        subprocess.run(["floptool", "flopconvert", kind, "trd", file, f"from-{kind}.trd"],
+                       cwd=tmp_path, check=True, capture_output=True)
+        assert (tmp_path / f"from-{kind}.trd").read_bytes() == disk
 
 
 @pytest.mark.parametrize("script, complaint", [("false | cat\ntrue", "a command failed"),

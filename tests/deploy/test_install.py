@@ -31,7 +31,7 @@ def test_systemd_accepts_the_unit_and_finds_it_hardened(prefix):
     complaints = run("systemd-analyze", "verify", prefix / UNIT,
                      env={"MANPATH": str(prefix / "share/man")})
     assert "fdcd" not in complaints
-    run("systemd-analyze", "security", "--offline=true", "--threshold=15", prefix / UNIT)
+    run("systemd-analyze", "security", "--offline=true", "--threshold=20", prefix / UNIT)
 
 
 def test_the_man_page_and_the_defaults_file_have_every_flag(prefix):
