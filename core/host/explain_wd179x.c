@@ -222,6 +222,10 @@ static void explain_data(const fdc_board *board, const fdc_access *access, uint8
             "because ",
             access->value, got);
         why_no_request(board, text);
+    } else if (!index && chip->findings.first_lost && !fdc_wd179x_busy(chip)) {
+        SAY(": the trace ends the command without taking a byte; the chip found %s and offered "
+            "its bytes, so the data register holds the last of them, %02X",
+            command_of(chip) == FDC_WD_READ_ADDRESS ? "an ID" : "what it asked for", got);
     } else if (command_of(chip) == FDC_WD_READ_ADDRESS && index < 6) {
         SAY(": the trace has %02X for the ID's %s; the closest ID on this track has %02X",
             access->value, id_parts[index], got);

@@ -56,7 +56,7 @@ static void meet_best(fdc_replay *replay, sector_score *score, const uint8_t *id
             best_score = fit;
         }
     }
-    if (best == next)
+    if (!best || best == next)
         return;
     uint64_t before = (best->id_cell + track->length - 32) % track->length;
     fdc_host_turn(replay->host, start, before * drive->period / track->length);

@@ -90,7 +90,7 @@ static bool post_drive(fdcd_request *request) {
     }
     int64_t id = lease->id;
     lease_release(pool, lease);
-    respond_header(request, "Location", "drives/%lld", (long long)id);
+    respond_header(request, "Location", "/v1/drives/%lld", (long long)id);
     return respond_drive(request, 201, id);
 }
 

@@ -152,7 +152,7 @@ def test_ten_times_the_longest_trace_replays_in_the_same_memory(shared, start_da
         status = open(f"/proc/{daemon.process.pid}/status").read()
         return int(re.search(r"VmHWM:\s+(\d+)", status)[1])
 
-    recording.replay(recording.packed)
+    recording.replay(recording.packed, commit=False)
     once = peak_kb()
     text = gzip.decompress(recording.packed)
     # Formatting again finds IDs where the recording found none, so the repeat starts after that.

@@ -49,6 +49,7 @@ def test_a_missing_error_is_explained(replay):
 @pytest.mark.parametrize("parts, words", [
     ([["+40 W FF 7C"], command(0x80), transfer(b"\0")], "FM is selected and the track is MFM"),
     ([command(0x80, 17), transfer(b"\0")], "no ID with sector 17"),
+    ([command(0xC0), ["+9 R FF BF", "+9 R 7F 00"]], "without taking a byte; the chip found an ID"),
     ([command(0x8A), ending(0)], "the side in the ID"),
     ([command(0x80), transfer(b"\0\1")], "01 for the data byte at offset 1; the disk has 0D"),
     ([command(0x80), transfer(pattern(0, 9)), ending(0)], "did not take byte 10 in time"),

@@ -96,7 +96,7 @@ def test_names_and_locations_pass_unharmed(site):
     written = site.put(files + "/%2F%2F..%2F%20%3F%25.C", b"odd", start=25000, expect=201)
     assert (written.json["name"], written.json["start"]) == ("//../ ?%", 25000)
     assert written.headers["Location"] == f"{site.prefix}{files}/@0"
-    assert site.post("/v1/drives", expect=201).headers["Location"] == "drives/1"
+    assert site.post("/v1/drives", expect=201).headers["Location"] == f"{site.prefix}/v1/drives/1"
 
 
 def test_strangers_are_still_refused(site):

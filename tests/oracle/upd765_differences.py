@@ -12,8 +12,10 @@ def result_difference(note, ours, mame):
         return "Write Data of a missing sector: MAME does not say No Data", True
     if note == "read track" and not (bits[0] or bits[1] & ~0x04 or any(bits[2:5])):
         return "Read Track: MAME does not count R up", True
-    if ours[1] & mame[1] & 0x10 and not bits[1] & 0x7F:
-        return "Overrun: MAME adds End of Cylinder, or ends normally", True
+    if ours[1] & mame[1] & 0x10:
+        return "Overrun: MAME goes on as if the sector had been read", True
+    if ours[1] == 0x01 and mame[1] & 0x20:
+        return "A blank track or the wrong density: MAME finds IDs in the noise", True
     if note == "scan" and not (ours[1] | mame[1]) & 0x05 and not any(bits[3:5]):
         return "Scan: MAME's status bits are not those of the datasheet", True
     if not (bits[0] or bits[1] or bits[2] & ~0x12 or any(bits[3:])):

@@ -2,11 +2,12 @@
 
 from support.rig import command, delay, inp, out, read, result, wait, write
 
-from .wd179x_scripts import at_random_angle, noted
+from .wd179x_scripts import noted
 
 BOARD = "plus3"
 CYLINDERS = 6
 GAP_3 = (48, 80)  # MAME writes GPL bytes after a sector, over the next ID if the gap is shorter
+HEAD_LOAD_US = 4000
 
 
 def sense():
@@ -22,6 +23,7 @@ class Scripts:
         self.rng = rng
         self.tracks = {cylinder: (0x40 * (rng.random() < 0.8), rng.choice([0, 1, 1, 2]))
                        for cylinder in range(CYLINDERS)}
+        self.id_times = {}
 
     def set_up(self):
         rng = self.rng
@@ -33,9 +35,12 @@ class Scripts:
             ids = bytes(byte for number in numbers for byte in (
                 rng.choice([cylinder] * 30 + [0xFF, 9]), rng.random() < 0.04, number,
                 code + (rng.random() < 0.06)))
+            gap = rng.randrange(*GAP_3)
+            first, fields, byte_us = (158, 62, 32) if mfm else (79, 33, 64)
+            self.id_times[cylinder] = [(first + index * (fields + (128 << code) + gap)) * byte_us
+                                       for index in range(len(numbers))]
             steps += [*seek(cylinder), wait("index"), delay(100000),
-                      command(0x0D | mfm, 0, code, len(numbers), rng.randrange(*GAP_3),
-                              rng.randrange(256)),
+                      command(0x0D | mfm, 0, code, len(numbers), gap, rng.randrange(256)),
                       *noted("format", write(ids), result())]
         return steps
 
@@ -54,10 +59,18 @@ class Scripts:
             steps += self.read_data(cylinder, mfm, code, **hazard)
         return steps
 
+    def at_random_angle(self, cylinder):
+        """Not just before an ID, which MAME would meet, since its head loads in no time."""
+        while True:
+            angle = self.rng.randrange(3000, 197000)
+            if not any(-300 < time - angle < HEAD_LOAD_US + 300
+                       for time in self.id_times.get(cylinder, [])):
+                return [wait("index"), delay(angle)]
+
     def begin(self, opcode, cylinder, code, last=0xFF):
         rng = self.rng
         first = rng.randrange(1, 10)
-        return [*at_random_angle(rng),
+        return [*self.at_random_angle(cylinder),
                 command(opcode, 0, cylinder + (rng.random() < 0.05), 0, first, code,
                         first + (rng.random() < 0.15 and not opcode & 0x10), 0x2A, last)]
 
@@ -88,7 +101,7 @@ class Scripts:
                 noted(note, wait("drq", timeout_us=410000), data) + self.finish(note))
 
     def read_id(self, cylinder, mfm, code):
-        return [*at_random_angle(self.rng), command(0x0A | mfm, 0), *self.finish("read id")]
+        return [*self.at_random_angle(cylinder), command(0x0A | mfm, 0), *self.finish("read id")]
 
     def read_track(self, cylinder, mfm, code):
         return [wait("index"), delay(190000),
