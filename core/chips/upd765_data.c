@@ -37,9 +37,9 @@ static void after_data_hunt(fdc_upd765 *chip, fdc_cable *cable) {
         return;
     }
     bool wants_deleted = upd_command(chip) == FDC_UPD_READ_DELETED;
-    chip->other_mark = fdc_mark_is_deleted(channel->mark) != wants_deleted &&
-                       upd_command(chip) != FDC_UPD_READ_TRACK;
-    chip->st2 |= chip->other_mark ? FDC_ST2_CONTROL_MARK : 0;
+    bool other_mark = fdc_mark_is_deleted(channel->mark) != wants_deleted;
+    chip->st2 |= other_mark ? FDC_ST2_CONTROL_MARK : 0;
+    chip->other_mark = other_mark && upd_command(chip) != FDC_UPD_READ_TRACK;
     if (upd_is_scan(chip))
         chip->st2 |= FDC_ST2_SCAN_NOT_SATISFIED;
     if (chip->other_mark && chip->command[UPD_OPCODE] & FDC_UPD_FLAG_SKIP) {

@@ -165,7 +165,7 @@ def test_no_data_and_missing_address_mark_are_told_apart(lease):
 def test_read_track_takes_sectors_as_they_come_whatever_their_faults(bare):
     drive = bare(faults={"bad_sectors": [{"cylinder": 0, "sector": 3}]})
     drive.run(format_track([3, 1]), transfer(0x49, 1), write(A), result(), transfer(0x42, 1, 2),
-              read(999, b"\xe5" * 256 + A), result(0x40, 0xA4, 0x20, *ANY))
+              read(999, b"\xe5" * 256 + A), result(0x40, 0xA4, 0x60, *ANY))
 
 
 @pytest.mark.parametrize("fm", [False, True])

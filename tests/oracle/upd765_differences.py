@@ -10,7 +10,7 @@ def result_difference(note, ours, mame):
         return "Read ID on a blank track: MAME adds No Data", True
     if note == "write" and ours[1] == 0x04 and mame[1] in (0, 0x01):
         return "Write Data of a missing sector: MAME does not say No Data", True
-    if note == "read track" and not (bits[0] or bits[1] & ~0x04 or any(bits[2:5])):
+    if note.startswith("read track") and not (bits[0] or bits[1] & ~0x04 or any(bits[2:5])):
         return "Read Track: MAME does not count R up", True
     if ours[1] & mame[1] & 0x10:
         return "Overrun: MAME goes on as if the sector had been read", True
@@ -41,7 +41,7 @@ def known_difference(history, number):
     if " dtl" in note and step["op"] == "read" and mame["count"] == 2 * ours["count"]:
         return "Read Data with N = 0: MAME ignores DTL", True
     if " fm" in note and next_result(history, number)[2] & 0x40:
-        return "Read Data in FM: MAME sees no Control Mark", False
+        return "Reading FM: MAME sees no Control Mark", False
     if step["op"] == "result" and len(ours["data"]) == len(mame["data"]) == 14:
         return result_difference(note, bytes.fromhex(ours["data"]), bytes.fromhex(mame["data"]))
     return None

@@ -104,10 +104,10 @@ class Scripts:
         return [*self.at_random_angle(cylinder), command(0x0A | mfm, 0), *self.finish("read id")]
 
     def read_track(self, cylinder, mfm, code):
+        note = "read track" + " fm" * (not mfm)
         return [wait("index"), delay(190000),
                 command(0x02 | mfm, 0, cylinder, 0, 1, code, self.rng.randrange(1, 4), 0x2A, 0xFF),
-                *noted("read track", wait("drq", timeout_us=410000), read(4096)),
-                *self.finish("read track")]
+                *noted(note, wait("drq", timeout_us=410000), read(4096)), *self.finish(note)]
 
     def control(self, cylinder, mfm, code):
         rng = self.rng
