@@ -6,6 +6,7 @@
 import json
 import statistics
 import sys
+import time
 from urllib.parse import urlencode
 from urllib.request import urlopen
 
@@ -16,6 +17,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 from support.browser import start_chromium
 
 TIMEOUT_S = 60
+REST_S = 1  # Chromium is busy starting processes just after a load, when no user clicks yet
 
 # Both ends are on the page's own clock, so the driver's delays do not count.
 WATCH = """
@@ -34,6 +36,7 @@ def _one_click(browser: Chrome, list_url: str, image: int) -> float:
     link = WebDriverWait(browser, TIMEOUT_S, poll_frequency=0.05).until(
         lambda _: browser.find_element(By.CSS_SELECTOR, f'a[href="#/images/{image}"]'))
     browser.execute_script(WATCH)
+    time.sleep(REST_S)
     link.click()
     return browser.execute_async_script("clickToMap.then(arguments[0])")
 

@@ -46,7 +46,7 @@ function commonest(values) {
  * @param {Track} track
  */
 function layoutOf(track) {
-  return Uint16Array.from(track.sectors, ({ r, n }) => (r << 8) | n).sort().join();
+  return new Uint16Array(track.sectors.map(({ r, n }) => r * 256 + n)).sort().join();
 }
 
 /**
@@ -98,12 +98,11 @@ export function findings(tracks, usual) {
     /** @type {Place[]} */
     const places = [];
     for (const track of tracks) {
-      const { cylinder, side } = track;
-      track.sectors.forEach((sector, position) => {
-        if (test(sector, track, position)) {
-          places.push({ cylinder, side, position, sector: sector.r });
-        }
-      });
+      const { cylinder, side, sectors } = track;
+      for (let position = 0; position < sectors.length; position++) {
+        if (!test(sectors[position], track, position)) continue;
+        places.push({ cylinder, side, position, sector: sectors[position].r });
+      }
     }
     return { text: `${count(places.length, 'sector')} ${text}`, state, places };
   });

@@ -29,14 +29,14 @@ export function colour(name) {
  */
 export function surface(signal, paint, attributes = {}) {
   const node = el('canvas', attributes);
-  const pen = /** @type {Pen} */ (node.getContext('2d'));
   const size = { width: 0, height: 0 };
   const redraw = () => {
     if (!size.width) return;
     node.width = Math.round(size.width * devicePixelRatio);
     node.height = Math.round(size.height * devicePixelRatio);
+    const pen = /** @type {Pen} */ (node.getContext('2d'));
     pen.scale(node.width / size.width, node.height / size.height);
-    pen.font = '11px ui-monospace, "DejaVu Sans Mono", Menlo, Consolas, monospace';
+    pen.font = '11px monospace';
     pen.textBaseline = 'middle';
     paint(pen, size.width, size.height);
   };
