@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "api/api.h"
 #include "base/files.h"
@@ -22,6 +23,7 @@ typedef struct {
     fdcd_app app;
     fdcd_access access;
     fdc_buffer hosts, certificate, key;
+    fdcd_line_writer *log;
     fdcd_server *server;
 } daemon_parts;
 
@@ -83,6 +85,9 @@ static bool start(daemon_parts *parts, const fdcd_config *config, fdcd_problem *
     int listener = listener_open(config->listen, !config->token_file, problem);
     if (listener < 0 || !open_app(&parts->app, config, problem))
         return false;
+    parts->log = config->quiet ? NULL : line_writer_start(STDERR_FILENO);
+    if (!parts->log && !config->quiet)
+        return FAIL_MEMORY(problem);
     fdcd_server_options options = {.listener = listener,
                                    .routes = api_routes,
                                    .app = &parts->app,
@@ -92,7 +97,7 @@ static bool start(daemon_parts *parts, const fdcd_config *config, fdcd_problem *
                                    .temporary_prefix = config->db,
                                    .max_connections = room_for_connections(config->max_connections),
                                    .idle_timeout_s = config->idle_timeout,
-                                   .quiet = config->quiet};
+                                   .log = parts->log};
     parts->server = server_start(&options, problem);
     if (!parts->server)
         return false;
@@ -116,6 +121,7 @@ static void wait_for_signal(daemon_parts *parts, const sigset_t *signals) {
 static void stop(daemon_parts *parts) {
     if (parts->server)
         server_stop(parts->server);
+    line_writer_stop(parts->log);
     jobs_stop(parts->app.jobs);
     pool_free(parts->app.pool);
     store_close(parts->app.store);

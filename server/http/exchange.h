@@ -82,7 +82,7 @@ void body_release(fdcd_exchange *exchange);
 enum MHD_Result response_send(fdcd_exchange *exchange, bool ok);
 void response_release(fdcd_exchange *exchange);
 
-/* log.c: one line on standard error. */
+/* log.c: one line in the server's log. */
 void log_exchange(const fdcd_exchange *exchange, int64_t duration_us);
 
 #endif

@@ -1,6 +1,5 @@
 /* The request log: time, client, method, path, status, duration, and the code of a problem. */
 #include <stdio.h>
-#include <unistd.h>
 
 #include "exchange.h"
 #include "listener.h"
@@ -38,7 +37,5 @@ void log_exchange(const fdcd_exchange *exchange, int64_t duration_us) {
                  (long long)(duration_us / 1000), (unsigned)(duration_us % 1000), failed ? " " : "",
                  failed ? problem_code(problem->kind) : "", ours ? ": " : "",
                  escaped(ours ? problem->detail : "", detail, sizeof detail, true));
-    /* One write keeps the line whole. If the log cannot take it, serving goes on. */
-    ssize_t written = write(STDERR_FILENO, line, (size_t)size);
-    (void)written;
+    line_writer_add(exchange->server->options.log, line, (size_t)size);
 }

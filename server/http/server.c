@@ -129,7 +129,7 @@ static void on_completed(void *context, struct MHD_Connection *link, void **slot
     }
     int64_t duration = clock_us() - exchange->started;
     tally_add(&server->tally, exchange->route, exchange->status, duration);
-    if (!server->options.quiet)
+    if (server->options.log)
         log_exchange(exchange, duration);
     body_release(exchange);
     response_release(exchange);

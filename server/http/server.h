@@ -4,6 +4,7 @@
 #define FDCD_HTTP_SERVER_H
 
 #include "access.h"
+#include "server/base/line_writer.h"
 
 typedef struct fdcd_server fdcd_server;
 
@@ -16,7 +17,7 @@ typedef struct {
     const char *tls_certificate, *tls_key; /* PEM text, or NULL */
     const char *temporary_prefix;
     unsigned max_connections, idle_timeout_s;
-    bool quiet; /* no log line for each request */
+    fdcd_line_writer *log; /* for a line about each request, or NULL */
 } fdcd_server_options;
 
 /* NULL on failure. */

@@ -1,11 +1,13 @@
 """The command line, the log and the metrics."""
 
+import os
 import re
 import subprocess
+from contextlib import closing
 
 import pytest
 
-from support.daemon import run_fdcd, wait_until
+from support.daemon import Daemon, run_fdcd, wait_until
 
 
 def test_help_and_version(api):
@@ -54,6 +56,22 @@ def test_one_log_line_for_each_request(start_daemon):
     lines = [re.fullmatch(r"\S+Z 127\.0\.0\.1:\d+ (.*) [\d.]+ms(.*)", line).groups()
              for line in daemon.log.read_text().splitlines()]
     assert sorted(lines) == [("GET /v1/a%0Aforged 404", " not_found"), ("POST /v1/images 201", "")]
+
+
+def test_a_log_that_nobody_reads_holds_up_no_request(tmp_path):
+    os.mkfifo(tmp_path / "fdcd.log")
+    with open(os.open(tmp_path / "fdcd.log", os.O_RDONLY | os.O_NONBLOCK), "rb") as log:
+        daemon = Daemon(tmp_path)
+        with closing(daemon.api.connect()) as connection:
+            for _ in range(10000):
+                connection.request("GET", "/" + "x" * 500)
+                assert b"not_found" in connection.getresponse().read()
+        daemon.process.terminate()
+        os.set_blocking(log.fileno(), True)
+        text = log.read().decode()
+    assert daemon.process.wait() == 0
+    dropped = sum(map(int, re.findall(r"(\d+) lines were dropped", text)))
+    assert 0 < dropped == 10000 - text.count(" 404 ")
 
 
 def test_metrics_count_requests_and_please_promtool(daemon, api):
