@@ -227,6 +227,8 @@ void fdc_wd179x_event(fdc_wd179x *chip, fdc_cable *cable) {
 }
 
 fdc_time fdc_wd179x_search_start(const fdc_wd179x *chip, const fdc_cable *cable) {
+    if (!chip->pins.head_engaged && chip->state < WD_FIND_ID)
+        return FDC_NEVER;
     if (chip->state == WD_DECODE && !wd_is_type1(chip->command) && !chip->findings.refused)
         return chip->due +
                (chip->command & FDC_WD_FLAG_SETTLE ? FDC_US(SETTLE_CYCLES) / chip->mhz : 0);

@@ -11,6 +11,13 @@ static void trace_header(const fdc_journal_reader *journal, fdc_buffer *text) {
                       fdc_board_describe(journal->model.kind)->name,
                       fdc_chip_name(journal->model.chip), journal->model.mhz, journal->cylinders,
                       journal->sides, journal->write_protected);
+    for (unsigned unit = 1; unit < FDC_MAX_UNITS; unit++) {
+        const fdc_other_unit *other = &journal->others[unit - 1];
+        if (other->image)
+            fdc_buffer_printf(text, "fdcd_unit %u %llu %llu %u %u\n", unit,
+                              (unsigned long long)other->image, (unsigned long long)other->version,
+                              other->cylinders, other->sides);
+    }
 }
 
 static char *put_hex(char *at, unsigned value) {

@@ -24,7 +24,8 @@ void fdc_host_power_cycle(fdc_host *host) {
     host->unit = board->cable.unit;
     host->command_open = false;
     if (host->journal) {
-        fdc_journal_free(host->journal);
+        host->journal->events.size = host->journal->commands.size = 0;
+        host->journal->events_cut = host->journal->commands_cut = false;
         fdc_journal_begin(host->journal, board);
     }
 }

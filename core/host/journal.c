@@ -124,6 +124,13 @@ bool fdc_journal_pack(const fdc_journal *journal, fdc_buffer *blob) {
                                                      journal->commands_cut * JOURNAL_COMMANDS_CUT)};
     fdc_put_le64(header + 8, journal->start);
     fdc_put_le32(header + 16, (uint32_t)(journal->commands.size / JOURNAL_COMMAND_SIZE));
+    for (size_t i = 0; i < FDC_COUNT(journal->others); i++) {
+        uint8_t *at = header + JOURNAL_OTHERS_AT + i * JOURNAL_OTHER_SIZE;
+        fdc_put_le64(at, journal->others[i].image);
+        fdc_put_le64(at + 8, journal->others[i].version);
+        at[16] = (uint8_t)journal->others[i].cylinders;
+        at[17] = (uint8_t)journal->others[i].sides;
+    }
     fdc_buffer_reserve(blob, sizeof header + journal->commands.size + journal->events.size);
     fdc_buffer_append(blob, header, sizeof header);
     fdc_buffer_append(blob, journal->commands.data, journal->commands.size);

@@ -22,6 +22,12 @@ typedef struct {
     bool ignored;      /* it came while the chip was busy or in reset */
 } fdc_command_record;
 
+/* The disk in a unit other than the first, by the numbers that its owner knows it by. */
+typedef struct {
+    uint64_t image, version;   /* an image of 0 is none */
+    unsigned cylinders, sides; /* of the drive */
+} fdc_other_unit;
+
 /* A zeroed journal is empty. Past a limit it records no more of that kind, and says so. */
 typedef struct {
     size_t event_limit; /* 0 is FDC_JOURNAL_EVENT_LIMIT */
@@ -30,6 +36,7 @@ typedef struct {
     fdc_board_model model;
     unsigned cylinders, sides; /* of the first unit */
     bool write_protected;
+    fdc_other_unit others[FDC_MAX_UNITS - 1]; /* for the owner to fill */
     fdc_time start, last;
 } fdc_journal;
 
@@ -68,6 +75,7 @@ typedef struct {
     unsigned cylinders, sides; /* of the first unit */
     bool write_protected;
     bool events_cut, commands_cut;
+    fdc_other_unit others[FDC_MAX_UNITS - 1];
     fdc_time start;
     size_t command_count;
 

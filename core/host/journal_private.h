@@ -1,6 +1,7 @@
 /* The packed journal. Numbers are little-endian; a varint has seven bits a byte, low ones first.
  *
- *   header    form (1), board, chip, MHz, cylinders, sides, flags, 0, start (8), commands (4)
+ *   header    form (1), board, chip, MHz, cylinders, sides, flags, 0, start (8), commands (4),
+ *             and for each of units 1 to 3: image (8), version (8), cylinders, sides
  *   command   time (8), duration (8), bytes (4), opcode, unit, cylinder, side, sector,
  *             status (3), ignored
  *   event     tag, varint nanoseconds since the event before, and by the tag's high four bits:
@@ -15,7 +16,9 @@
 
 enum {
     JOURNAL_FORM = 1,
-    JOURNAL_HEADER_SIZE = 20,
+    JOURNAL_OTHERS_AT = 20,
+    JOURNAL_OTHER_SIZE = 18,
+    JOURNAL_HEADER_SIZE = 74,
     JOURNAL_COMMAND_SIZE = 29
 };
 enum {

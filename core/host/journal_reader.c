@@ -19,6 +19,11 @@ bool fdc_journal_open(fdc_journal_reader *reader, const uint8_t *blob, size_t si
     if (!fdc_board_model_valid(reader->model) ||
         reader->command_count > (size - JOURNAL_HEADER_SIZE) / JOURNAL_COMMAND_SIZE)
         return FDC_FAIL(error, FDC_BAD_INPUT, "the journal's header is damaged");
+    for (size_t i = 0; i < FDC_COUNT(reader->others); i++) {
+        const uint8_t *at = blob + JOURNAL_OTHERS_AT + i * JOURNAL_OTHER_SIZE;
+        reader->others[i] =
+            (fdc_other_unit){fdc_get_le64(at), fdc_get_le64(at + 8), at[16], at[17]};
+    }
     reader->at = reader->commands + reader->command_count * JOURNAL_COMMAND_SIZE;
     reader->time = reader->start;
     return true;

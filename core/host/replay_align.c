@@ -69,7 +69,10 @@ static long score_id(const fdc_replay *replay, const fdc_sector *sector, const u
     fdc_put_be16(own + 4, sector->id_crc);
     if (!sector->id_crc_ok && !fdc_board_has_wd179x(replay->board))
         return -1;
-    return (long)count_equal(own, id, FDC_MIN(count, sizeof own));
+    /* Where the bytes leave a choice, the final status may tell. */
+    const replay_plan *plan = &replay->plan;
+    bool crc_agrees = plan->has_status && sector->id_crc_ok == !(plan->status & FDC_WD_CRC_ERROR);
+    return 2 * (long)count_equal(own, id, FDC_MIN(count, sizeof own)) + crc_agrees;
 }
 
 void fdc_replay_meet_id(fdc_replay *replay, const uint8_t *id, size_t count) {

@@ -76,6 +76,14 @@ void fdc_replay_end_stall(fdc_replay *replay) {
     replay->stall = 0;
 }
 
+void fdc_replay_end_wait(fdc_replay *replay, const fdc_access *poll) {
+    if (replay->stall > LONGEST_STALL && replay->stalled.reg != poll->reg)
+        fdc_replay_end_stall(replay);
+    else if (replay->stall > LONGEST_STALL)
+        replay_tolerate(replay, FDC_TOLERATED_TIMING);
+    replay->stall = 0;
+}
+
 static const fdc_channel *channel_of(const fdc_board *board) {
     return fdc_board_has_wd179x(board) ? &board->chip.wd.channel : &board->chip.upd.channel;
 }
@@ -95,7 +103,8 @@ void fdc_replay_reach_data(fdc_replay *replay, const fdc_access *access, bool tr
         plan->slow |= plan->taken && access->time - replay->last_data_time > byte_time;
         replay->last_data_time = access->time;
     }
-    replay->stall = 0;
+    if (replay->stall)
+        fdc_replay_end_stall(replay);
 }
 
 static bool came_from_weak_cells(const fdc_board *board) {

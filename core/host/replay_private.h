@@ -29,8 +29,9 @@ typedef enum {
 
 /* What the recording holds of the running command, learnt by looking ahead. */
 typedef struct {
-    bool late;      /* its final status shows that the host missed a byte */
-    bool not_ready; /* or that the drive was not ready */
+    bool late; /* its final status shows that the host missed a byte */
+    bool has_status;
+    uint8_t status; /* the WD179x's final one, less the bits that are masked */
     bool polled;    /* some poll shows a data request */
     bool requested; /* one of those has been reached */
     size_t count;   /* of the bytes read, which are in `bytes` */
@@ -57,7 +58,7 @@ struct fdc_replay {
     fdc_time stall;      /* recorded time in which the chip was ready and the polls were not */
     fdc_access stalled;  /* the first of those polls */
     replay_plan plan;
-    fdc_time last_data_time;
+    fdc_time command_time, last_data_time;
     uint8_t last_data;   /* the data register as the recording last showed it */
     uint8_t last_errors; /* of the last command that ran */
 
@@ -110,6 +111,8 @@ void fdc_replay_await(fdc_replay *replay, unsigned wanted);
 void fdc_replay_note_stall(fdc_replay *replay, const fdc_access *poll, fdc_time lost);
 /* The host has moved on, or the trace has ended: a long stall was a hang. */
 void fdc_replay_end_stall(fdc_replay *replay);
+/* The poll shows what the host waited for. Only if that is the port it watched was it no hang. */
+void fdc_replay_end_wait(fdc_replay *replay, const fdc_access *poll);
 /* Lets the time before a data access pass, and waits for its request. */
 void fdc_replay_reach_data(fdc_replay *replay, const fdc_access *access, bool transferring);
 /* Judges a data byte that differs. */
@@ -119,6 +122,17 @@ void fdc_replay_data_differs(fdc_replay *replay, const fdc_access *access, uint8
 void fdc_replay_meet_id(fdc_replay *replay, const uint8_t *id, size_t count);
 void fdc_replay_meet_sector(fdc_replay *replay, uint8_t c, uint8_t r);
 void fdc_replay_plan_track(fdc_replay *replay);
+
+/* replay_wd179x_poll.c */
+void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll);
+/* The conditions that `value`, read from the port of `poll`, shows. */
+unsigned fdc_replay_conditions_in(const fdc_access *poll, uint8_t value, bool type1);
+/* Unloads the head now, if the angle leaves it open whether the recording's has done so. */
+void fdc_replay_allow_unload(fdc_replay *replay);
+
+static inline fdc_wd_command replay_wd179x_command(const fdc_replay *replay) {
+    return fdc_wd179x_decode(replay->board->chip.wd.command);
+}
 
 /* Each plays one access of a line, or all of a line of polls. `line` is in the window. */
 void fdc_replay_wd179x(fdc_replay *replay, const fdc_access *access, const fdc_access *line);

@@ -167,22 +167,41 @@ static uint8_t excuse_seek_bits(fdc_replay *replay, const fdc_access *poll, uint
     return bits;
 }
 
+/* A status without a request only says "not yet", but some bits do not depend on how soon. */
+static void poll_in_vain(fdc_replay *replay, const fdc_access *poll, fdc_time duration,
+                         unsigned unseen) {
+    unsigned signals = replay->host->signals;
+    uint8_t got = fdc_board_peek(replay->board, FDC_REG_STATUS);
+    uint8_t bits = poll->value & ~got & FDC_MSR_SEEKING;
+    if (!(signals & FDC_SIGNAL_BUSY))
+        bits |= poll->value & FDC_MSR_EXECUTION;
+    else if (signals & FDC_SIGNAL_EXECUTING)
+        bits |= ~poll->value & FDC_MSR_BUSY;
+    if (bits & poll->mask)
+        fdc_replay_mismatch(replay, poll, got, bits & poll->mask, FAULT_VALUE);
+    fdc_time lost = fdc_replay_pass(replay, duration, unseen);
+    fdc_replay_note_stall(replay, poll, signals & FDC_SIGNAL_EXECUTING ? lost : duration);
+}
+
 static void poll_status(fdc_replay *replay, const fdc_access *poll) {
     const unsigned ready = FDC_SIGNAL_DRQ | FDC_SIGNAL_RESULT;
     bool request = (poll->value | ~poll->mask) & FDC_MSR_REQUEST;
     bool for_data = poll->value & FDC_MSR_EXECUTION;
-    unsigned unseen = replay->plan.late ? FDC_SIGNAL_RESULT : ready & ~replay->shown;
+    bool prompt = replay->waiting && !replay->plan.late;
+    unsigned unseen = ready & ~replay->shown;
     fdc_time gap = fdc_replay_gap(replay, poll);
-    fdc_time lost = fdc_replay_pass(replay, gap, !request || replay->waiting ? unseen : 0);
     replay->waiting = !request;
     if (!request) {
-        /* Real chips take a moment between bytes, so only a wait in the wrong phase is wrong. */
-        if (for_data && !(replay->host->signals & FDC_SIGNAL_BUSY))
-            fdc_replay_mismatch(replay, poll, fdc_board_peek(replay->board, FDC_REG_STATUS),
-                                FDC_MSR_EXECUTION, FAULT_VALUE);
-        fdc_replay_note_stall(replay, poll, lost + fdc_replay_pass(replay, poll->span, unseen));
+        if (!(replay->host->signals & (FDC_SIGNAL_EXECUTING | FDC_SIGNAL_RESULT)) &&
+            !replay->stall) {
+            fdc_replay_pass(replay, gap, 0); /* the host's own pause */
+            gap = 0;
+        }
+        poll_in_vain(replay, poll, gap + poll->span, unseen);
         return;
     }
+    fdc_replay_pass(replay, gap, prompt ? unseen : 0);
+    fdc_replay_end_wait(replay, poll);
     fdc_replay_await(replay, for_data ? ready : FDC_SIGNAL_RESULT);
     uint8_t got = fdc_host_get(replay->host, FDC_REG_STATUS);
     uint8_t bits = excuse_seek_bits(replay, poll, (poll->value ^ got) & poll->mask);
@@ -192,7 +211,6 @@ static void poll_status(fdc_replay *replay, const fdc_access *poll) {
         fdc_replay_mismatch(replay, poll, got, bits, FAULT_VALUE);
     replay->plan.requested |= for_data;
     replay->shown = replay_conditions(replay) & ready;
-    replay->stall = 0;
     fdc_replay_pass(replay, poll->span, 0);
 }
 

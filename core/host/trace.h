@@ -3,8 +3,7 @@
 #ifndef FDC_HOST_TRACE_H
 #define FDC_HOST_TRACE_H
 
-#include "../base/error.h"
-#include "../boards/board.h"
+#include "journal.h"
 
 #define FDC_TRACE_MAX_TIME (FDC_MS(1000) * 3600 * 24 * 365)
 #define FDC_TRACE_MAX_CLOCK UINT64_C(1000000000000)
@@ -31,6 +30,7 @@ typedef struct {
     uint64_t clock;            /* ticks a second; 0 until known */
     unsigned cylinders, sides; /* of the first drive; 0 if not stated */
     bool write_protected;
+    fdc_other_unit others[FDC_MAX_UNITS - 1];
     bool timed; /* without a time column, accesses follow each other at once */
 } fdc_trace_header;
 

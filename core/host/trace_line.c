@@ -37,6 +37,29 @@ static void read_setup(fdc_trace_header *header, const char *key, const char *wo
     }
 }
 
+static bool read_other_unit(fdc_trace_parser *parser, const char *word, char *rest,
+                            fdc_error *error) {
+    enum {
+        UNIT,
+        IMAGE,
+        VERSION,
+        CYLINDERS,
+        SIDES,
+        NUMBERS
+    };
+    uint64_t numbers[NUMBERS] = {0};
+    for (unsigned i = 0; i < NUMBERS && word && fdc_trace_decimal(word, &numbers[i]); i++)
+        word = next_word(&rest, false);
+    if (numbers[UNIT] < 1 || numbers[UNIT] >= FDC_MAX_UNITS || numbers[SIDES] < 1 ||
+        numbers[SIDES] > FDC_MAX_SIDES || (numbers[CYLINDERS] != 40 && numbers[CYLINDERS] != 80))
+        return TRACE_FAIL(parser, error,
+                          "fdcd_unit needs a unit from 1 to 3, an image, its version, 40 or 80 "
+                          "cylinders, and 1 or 2 sides");
+    parser->header.others[numbers[UNIT] - 1] = (fdc_other_unit){
+        numbers[IMAGE], numbers[VERSION], (unsigned)numbers[CYLINDERS], (unsigned)numbers[SIDES]};
+    return true;
+}
+
 static bool read_header(fdc_trace_parser *parser, const char *key, char *rest, fdc_error *error) {
     fdc_trace_header *header = &parser->header;
     const char *word = next_word(&rest, false);
@@ -54,6 +77,8 @@ static bool read_header(fdc_trace_parser *parser, const char *key, char *rest, f
                TRACE_FAIL(parser, error, "the board \"%.40s\" is not beta128, plus3 or upd765",
                           word);
     }
+    if (strcmp(key, "fdcd_unit") == 0)
+        return read_other_unit(parser, word, rest, error);
     if (strcmp(key, "clock") == 0)
         return (fdc_trace_decimal(word, &header->clock) && header->clock &&
                 header->clock <= FDC_TRACE_MAX_CLOCK) ||

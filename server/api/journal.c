@@ -105,6 +105,17 @@ static bool produce_trace(void *context, fdc_buffer *piece) {
     return true;
 }
 
+/* A long replay's journal is cut, and the operations after it would never be reached. */
+static bool leads_on(trace_stream *stream, const fdcd_log_entry *entry, fdcd_problem *problem) {
+    return strcmp(entry->kind, "replay") != 0 ||
+           (open_journal(stream->store, entry->id, &stream->blob, &stream->journal, problem) &&
+            (!stream->journal.events_cut ||
+             FAIL(problem, PROBLEM_LIMIT,
+                  "the trace would start with the replay of operation %lld, which was past the "
+                  "limit of what is kept; history=false gives this operation's accesses alone",
+                  (long long)entry->id)));
+}
+
 /* A trace starts at power-on, so a lease's earlier operations come first. */
 static bool queue_operations(trace_stream *stream, int64_t id, bool with_earlier,
                              fdcd_problem *problem) {
@@ -118,6 +129,8 @@ static bool queue_operations(trace_stream *stream, int64_t id, bool with_earlier
                             (long long)each);
             return false;
         }
+        if (each != id && !leads_on(stream, &entry, problem))
+            return false;
         fdc_buffer_append(&stream->waiting, &each, sizeof each);
     }
     return (stream->waiting.size && !stream->waiting.failed) || FAIL_MEMORY(problem);

@@ -38,6 +38,21 @@ static fdc_host *leased_host(replay_call *call, const fdc_trace_header *header) 
     return host;
 }
 
+/* Our own trace of a copy, or of a lease with several disks, names them. They are only read,
+ * and where one is gone its unit stays empty. */
+static bool load_other_unit(replay_call *call, const fdc_other_unit *other, fdc_board_kind board,
+                            fdc_unit *unit) {
+    drive_usual_shape(board, 0, 0, unit);
+    if (!other->image)
+        return true;
+    *unit = (fdc_unit){.cylinders = other->cylinders, .sides = other->sides};
+    unit->disk = operation_read(call->operation, (int64_t)other->image, (int64_t)other->version);
+    fdcd_problem *problem = &call->request->problem;
+    if (problem->kind == PROBLEM_NO_IMAGE || problem->kind == PROBLEM_NO_VERSION)
+        problem->kind = PROBLEM_NONE;
+    return !problem->kind;
+}
+
 static fdc_host *borrowed_host(replay_call *call, const fdc_trace_header *header) {
     fdc_board_model model = header->model;
     if (call->mhz)
@@ -57,7 +72,12 @@ static fdc_host *borrowed_host(replay_call *call, const fdc_trace_header *header
         unit.sides = header->sides ? header->sides : usual.sides;
     if (!call->protection_given)
         unit.write_protected = header->write_protected;
-    return operation_borrow(call->operation, model, &unit, 1);
+    fdc_unit units[FDC_MAX_UNITS] = {unit};
+    unsigned count = fdc_board_describe(model.kind)->units;
+    for (unsigned index = 1; index < count; index++)
+        if (!load_other_unit(call, &header->others[index - 1], model.kind, &units[index]))
+            return NULL;
+    return operation_borrow(call->operation, model, units, count);
 }
 
 /* A failure is in the request's problem; `error` only stops the replay. */

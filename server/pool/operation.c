@@ -114,9 +114,23 @@ fdc_disk *operation_create(fdcd_operation *operation, fdc_disk *disk, const char
     return disk;
 }
 
+/* So that the operation's trace can be replayed with them. */
+static void note_other_units(fdcd_operation *operation, const fdc_board *board) {
+    for (unsigned index = 1; index < FDC_MAX_UNITS; index++) {
+        const fdc_unit *unit = &board->cable.drives[index].unit;
+        for (unsigned i = 0; unit->disk && i < operation->operand_count; i++) {
+            const fdcd_image *image = &operation->operands[i].snapshot.image;
+            if (operation->operands[i].disk == unit->disk)
+                operation->journal.others[index - 1] = (fdc_other_unit){
+                    (uint64_t)image->id, (uint64_t)image->version, unit->cylinders, unit->sides};
+        }
+    }
+}
+
 fdc_host *operation_start_host(fdcd_operation *operation, fdc_board *board) {
     fdc_host *host = &operation->host;
     fdc_host_init(host, board, operation->unlogged ? NULL : &operation->journal);
+    note_other_units(operation, board);
     host->progress = operation->progress;
     host->progress_context = operation->progress_context;
     operation->start = fdc_host_now(host);

@@ -62,6 +62,9 @@ def test_a_missing_error_is_explained(replay):
     ([["+40 W FF 3D", "+40 R 1F 26"]], "Index set; the chip leaves it clear because the selected"),
     ([["+40 R 1F 24 *90000 4500000"]], "Index bit does not change"),
     ([command(0x80), ["+30 R FF 3F *900000 27000000"]], "polls on for more than a revolution"),
+    ([["+40 W 1F 08", "+30 R FF 3F *9000 9000000", "+9 R 1F 24/FD"]], "never sees it"),
+    ([["+40 W 1F 58", "+900 R 1F 61 *9 900"]], "Write Protect set"),
+    ([["+40 W 1F 80", "+900 R 1F 11 *9 900"]], "Record Not Found set"),
     ([command(0xC0), transfer(b"\0\0\1\1\xfa\x0c"), ending(0), ["+9 R 5F 01"]], "ID's track there"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_each_fault_of_an_emulator_is_named(replay, parts, words):
@@ -82,6 +85,58 @@ def test_a_host_that_was_late_is_late_again(replay):
     data = pattern(0, 256)
     late = ["+26 R FF 3F", "+400 R FF 7F", f"+26 R 7F {data[12]:02X}"]
     assert replay(command(0x80), transfer(data[:10]), late, transfer(data[13:]), ending(4))["ok"]
+
+
+def test_a_late_host_is_known_without_its_final_status(replay):
+    data = pattern(0, 256)
+    late = ["+1000 R FF 7F", f"+26 R 7F {data[19]:02X}"]
+    assert replay(command(0x80), transfer(data[:10]), late, transfer(data[20:200]))["ok"]
+
+
+def plus3(api, *parts):
+    text = "\n".join(["board plus3", "clock 1000000", "0 W 1FFD 08", *sum(parts, [])])
+    path = f"/v1/images/{make_disk(api, 'pattern', 'plus3')}/replay"
+    return api.post(path, text, expect=200).json["first_mismatch"]
+
+
+def exchange(status, way, data):
+    return [line for byte in data for line in (f"+9 R 2FFD {status}", f"+9 {way} 3FFD {byte:02X}")]
+
+
+READ_DATA = exchange("80/EF", "W", [0x46, 0, 0, 0, 1, 2, 1, 0x2A, 0xFF])
+
+
+@pytest.mark.parametrize("search_us", [3000, 100000, 199000])
+def test_an_overrun_comes_at_the_recorded_byte_at_any_angle(api, search_us):
+    assert not plus3(api, READ_DATA, [f"+9 R 2FFD 30 *{search_us // 9} {search_us}"],
+                     exchange("F0", "R", pattern(0, 20)), ["+20000 R 2FFD D0"],
+                     exchange("D0", "R", [0x40, 0x10, 0, 0, 0, 1, 2]))
+
+
+@pytest.mark.parametrize("lines", [["+9 R 2FFD 00 *100000 5000000"], [*READ_DATA, "+9 R 2FFD 20"],
+                                   [*READ_DATA, "+9 R 2FFD 31"]], ids=["stuck", "idle", "seeking"])
+def test_a_wrong_main_status_is_reported_while_it_says_not_yet(api, lines):
+    assert plus3(api, lines)["line"] == 3 + len(lines)
+
+
+def test_read_address_is_met_after_a_wait_for_hlt(replay):
+    identity = b"\0\0\x0b\1"
+    assert replay(["+9 W FF 34"], command(0xC0), ["+175000 W FF 3C"],
+                  transfer(identity + beta.mfm_crc(0xFE, identity)), ending(0))["ok"]
+
+
+@pytest.mark.parametrize("status", [0x06, 0x0E])
+def test_an_unread_id_may_be_a_good_or_a_bad_one(lease, replay, status):
+    drive = lease("unformatted")
+    ids = beta.sector(1, None) + beta.sector(2, None, id_crc=b"xx")
+    drive.run(beta.start(), beta.write_track(ids))
+    assert replay(command(0xC0), ["+9 R FF 7F *9 600", "+9 R FF FF", f"+9 R 1F {status:02X}"],
+                  image=drive.image)["ok"]
+
+
+def test_a_seek_after_an_unwatched_read_is_taken_if_the_recording_took_it(replay):
+    assert replay(["+40 W 5F 08", "+40 W 1F 80", "+70000 W 7F 03", "+40 W 1F 18",
+                   "+70000 R 1F 20/FD", "+9 R 3F 03"])["ok"]
 
 
 def test_a_long_pause_between_polls_alone_is_not_lateness(replay):
@@ -109,6 +164,8 @@ def test_read_track_may_have_other_gaps_but_not_other_data(api, lease, replay):
     track = b"\x11" * 40 + bytes.fromhex(steps[-1]["data"])[:-100]
     report = replay(command(0xE0), transfer(track), ending(0), image=drive.image)
     assert report["ok"] and report["tolerated"]["gap_bytes"]
+    unread = ["+30 R FF FF", "+40 R 1F 02"]
+    assert replay(command(0xE0), transfer(track), unread, image=drive.image)["ok"]
     place = track.rindex(data) + 5
     wrong = track[:place] + b"\0" + track[place + 1:]
     report = replay(command(0xE0), transfer(wrong), ending(0), image=drive.image)
@@ -168,6 +225,25 @@ def test_a_jobs_trace_replays_to_the_same_disk(api, job):
         assert report["first_mismatch"] is None
         assert api.get(f"/v1/images/{image}/export", format="mfm").body == wanted
         assert mode == "paced" or not report["tolerated"]
+
+
+def test_a_copys_trace_brings_its_source(api):
+    source = api.post("/v1/jobs", {"type": "format", "cylinders": 40, "sides": 1}).json["image"]
+    done = api.post("/v1/jobs", {"type": "copy", "from": source}, expect=201).json
+    trace = api.get(f"/v1/operations/{done['operation']}/trace").body
+    image = make_disk(api, "unformatted", cylinders=40, sides=1)
+    assert api.post(f"/v1/images/{image}/replay", trace, mode="timed", expect=200).json["ok"]
+    api.delete(f"/v1/images/{source}", expect=204)
+    assert not api.post(f"/v1/images/{image}/replay", trace, mode="timed", expect=200).json["ok"]
+
+
+def test_a_trace_that_would_be_cut_before_its_operation_is_refused(api, lease):
+    drive = lease()
+    api.post(drive.path + "/replay", "0 W 3F 01 *2000000 9000000", expect=200)
+    drive.run(out("track", 0xAB))
+    path = f"/v1/operations/{drive.operation}/trace"
+    assert "history=false" in api.get(path).problem(422)
+    assert api.get(path, history=False).text.endswith(" W 3F AB\n")
 
 
 def test_a_later_scripts_trace_starts_at_power_on(api, lease):
