@@ -1,9 +1,9 @@
 # The daemon. `make run ARGS='--listen 127.0.0.1:8000'` passes flags to it.
 
 SERVER_PACKAGES := libmicrohttpd-dev libjansson-dev libsqlite3-dev libzstd-dev nettle-dev \
-	libzip-dev libdeflate-dev
+	libzip-dev
 SERVER_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DFDCD_VERSION='"$(VERSION)"'
-SERVER_LIBS := -lmicrohttpd -ljansson -lsqlite3 -lzstd -lnettle -lzip -ldeflate -lm -pthread
+SERVER_LIBS := -lmicrohttpd -ljansson -lsqlite3 -lzstd -lnettle -lzip -lm -pthread
 SERVER_SOURCES := $(sort $(wildcard server/*.c server/*/*.c server/*/*/*.c))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/embedded.o
 EMBEDDED := $(sort $(wildcard schema/*.sql schema/openapi.json) \

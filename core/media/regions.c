@@ -71,6 +71,21 @@ static void paint_sector(painter *brush, const fdc_sector *sector, uint32_t next
     }
 }
 
+/* Those whose data runs over the next ID are painted first, so that what they cover still shows. */
+static void paint_sectors(painter *brush, const fdc_scan *scan, bool overlapping) {
+    uint32_t length = brush->reader.track->length;
+    for (unsigned i = 0; i < scan->count; i++) {
+        const fdc_sector *sector = &scan->sectors[i];
+        bool last = i + 1 == scan->count;
+        uint32_t next_id = last ? length + scan->sectors[0].id_cell : sector[1].id_cell;
+        uint32_t end =
+            fdc_sector_payload_cell(sector) + sector->size * fdc_byte_cells(sector->encoding);
+        brush->owner = (int)i;
+        if ((sector->has_data && end > next_id) == overlapping)
+            paint_sector(brush, sector, last ? length : next_id);
+    }
+}
+
 void fdc_view_track(const fdc_track *track, const fdc_scan *scan, fdc_track_view *view) {
     bool formatted = track && (scan->has_mfm || scan->has_fm);
     view->byte_cells = fdc_scan_byte_cells(scan);
@@ -91,11 +106,8 @@ void fdc_view_track(const fdc_track *track, const fdc_scan *scan, fdc_track_view
         brush.cell = index.start;
         paint_mark(&brush, FDC_REGION_INDEX_MARK);
     }
-    for (unsigned i = 0; i < scan->count; i++) {
-        brush.owner = (int)i;
-        uint32_t next = i + 1 < scan->count ? scan->sectors[i + 1].id_cell : track->length;
-        paint_sector(&brush, &scan->sectors[i], next);
-    }
+    paint_sectors(&brush, scan, true);
+    paint_sectors(&brush, scan, false);
     /* IDs go last, so that one inside a long data field still shows. */
     for (unsigned i = 0; i < scan->count; i++) {
         brush.owner = (int)i;

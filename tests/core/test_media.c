@@ -163,6 +163,20 @@ static void regions_cover_any_track_and_hold_its_ids(void **state) {
     fdc_disk_free(disk);
 }
 
+static void a_sector_that_runs_round_the_track_hides_no_other(void **state) {
+    (void)state;
+    static fdc_scan scan;
+    static fdc_track_view view;
+    const fdc_layout_sector sectors[] = {{.r = 1, .n = 1, .size = 256, .fill = 7},
+                                         {.r = 2, .n = 6, .size = 256}};
+    fdc_disk *disk = sample_disk_of(sectors, 2);
+    fdc_scan_track(disk->tracks[0][0], &scan);
+    fdc_view_track(disk->tracks[0][0], &scan, &view);
+    fdc_region data = fdc_view_region(&view, fdc_sector_payload_cell(&scan.sectors[0]) / 16);
+    assert_true(data.kind == FDC_REGION_DATA && data.sector == 0 && data.length == 256);
+    fdc_disk_free(disk);
+}
+
 static void weak_cells_differ_by_revolution_and_repeat_by_seed(void **state) {
     (void)state;
     fdc_track *track = fdc_track_new(2000);
@@ -200,6 +214,7 @@ int main(void) {
         cmocka_unit_test(an_mfm_mark_is_found_from_any_distance_at_any_alignment),
         cmocka_unit_test(fm_marks_inside_mfm_data_are_no_sectors),
         cmocka_unit_test(regions_cover_any_track_and_hold_its_ids),
+        cmocka_unit_test(a_sector_that_runs_round_the_track_hides_no_other),
         cmocka_unit_test(weak_cells_differ_by_revolution_and_repeat_by_seed),
         cmocka_unit_test(a_write_leaves_a_shared_track_alone),
     };
