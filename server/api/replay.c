@@ -157,7 +157,7 @@ static bool start_operation(replay_call *call) {
 
 static bool replay_and_respond(replay_call *call) {
     fdcd_request *request = call->request;
-    fdc_replay_report report;
+    fdc_replay_report report = {0};
     fdc_replay *replay = fdc_replay_new(call->mode, set_up, call);
     if (!replay)
         return FAIL_MEMORY(&request->problem);

@@ -76,7 +76,9 @@ static bool run_steps(fdc_host *host, const fdcd_script *script, fdc_buffer *tex
 static bool run_script(fdcd_request *request, fdcd_lease *lease, const fdcd_script *script) {
     fdc_buffer text = {0};
     fdcd_operation *operation = api_operation(request, "script", NULL);
-    fdc_host *host = operation ? operation_use_lease(operation, lease) : NULL;
+    if (!operation)
+        return false;
+    fdc_host *host = operation_use_lease(operation, lease);
     bool ok =
         operation_finish(operation, host && run_steps(host, script, &text, &request->problem));
     if (ok) {

@@ -1,5 +1,6 @@
 """Prints the table. A wrong result ends the run; a missed aim only shows in its row."""
 
+import ctypes
 import sys
 
 from . import footprint, load, speed
@@ -10,6 +11,10 @@ PARTS = {part.__name__: part for part in (speed.convert, speed.formatting, speed
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"no such part: {' '.join(unknown)}; there are {' '.join(PARTS)}")
+# Or this client would fault fresh pages in for each 2 MB answer, and that would count as our time.
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
+for threshold in (M_TRIM_THRESHOLD, M_MMAP_THRESHOLD):
+    ctypes.CDLL(None).mallopt(threshold, 32 << 20)
 print("| work | ours | beside | figure | aim | reached |\n|---|---|---|---|---|---|")
 for name in sys.argv[1:] or PARTS:
     PARTS[name]()

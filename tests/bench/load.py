@@ -6,7 +6,7 @@ import subprocess
 import threading
 
 from .measure import Session, full_trd, medians, row, session, timed
-from .speed import format_round, ours_convert
+from .speed import format_round
 
 # Both loads go through this script, so that wrk's own work is the same.
 WRK_SCRIPT = """
@@ -58,35 +58,41 @@ def sectors():
         path = f"/v1/images/{api.upload(trd)}/tracks/%d/%d/sectors/%d"
         assert api.call("GET", path % (79, 1, 16)) == trd[-256:]
         health, ours = medians([(wrk(api, "/healthz")[0], wrk(api, path)[0]) for _ in range(3)])
-        (_, p99), formats = while_formatting(api, lambda: wrk(api, path))
+        p99, formats = medians([while_formatting(api, lambda: wrk(api, path)[1]) for _ in range(3)])
     row("Read a sector, 32 connections", f"{ours:,.0f}/s", f"`/healthz`, {health:,.0f}/s",
         f"{ours / health:.2f} of its rate", "0.5", ours / health >= 0.5)
     row("The same while formats run", f"{formats / 3:.0f} formats/s", "", f"p99 {p99:.1f} ms",
         "under 10 ms", p99 < 10)
 
 
-def read_some_sectors(api, images):
-    for image in images:
-        assert len(api.call("GET", f"/v1/images/{image}/tracks/0/1/sectors/1")) == 256
+def read_sectors(api, tracks):
+    for track in tracks:
+        assert len(api.call("GET", f"{track}/sectors/1")) == 256
 
 
-def calls_round(api, stored):
+def calls_round(api, unread):
     trd = full_trd()
     converting, image = timed(api.upload, trd)
     converting += timed(api.export, image, "mfm")[0]
     api.call("DELETE", f"/v1/images/{image}")
-    reading = timed(read_some_sectors, api, random.sample(stored, 20))[0]
+    reading = timed(read_sectors, api, [unread.pop() for _ in range(20)])[0]
     listing = timed(api.call, "GET", "/v1/images?limit=50&order=newest")[0]
     return converting, format_round(api)[0], reading, listing
 
 
+def fill_store(api, count):
+    """Six whole disks among short ones, all different. Returns the paths of the six's tracks."""
+    images = [api.upload(full_trd() if number % (count // 6 + 1) == 0 else full_trd(8192))
+              for number in range(count)][::count // 6 + 1]
+    tracks = [f"/v1/images/{image}/tracks/{cylinder}/{side}"
+              for image in images for cylinder in range(80) for side in (0, 1)]
+    return random.sample(tracks, len(tracks))
+
+
 def scale():
     with session() as few, session() as many:
-        stores = [(api, [api.upload(full_trd(8192)) for _ in range(count)])
-                  for api, count in ((many, 10000), (few, 100))]
-        few.connection.close()
-        for api, _ in stores:
-            assert ours_convert(api, full_trd(), "trd", "trd")
+        stores = [(many, fill_store(many, 10000)), (few, fill_store(few, 100))]
+        many.connection.close()
         times = medians([sum((calls_round(*store) for store in stores), ()) for _ in range(41)])
     for work, large, small in zip(["import and export", "format", "20 sector reads", "list"],
                                   times[:4], times[4:]):

@@ -31,7 +31,7 @@ def convert_round(api):
 
 def convert():
     with session() as api:
-        times = medians([convert_round(api) for _ in range(11)])
+        times = medians([convert_round(api) for _ in range(15)])
     for work, ours, peer, aim in [("TRD in, bit cells out", *times[:2], 20),
                                   ("Bit cells in, TRD out", *times[2:], 30)]:
         row(work, f"{ours:.1f} ms", f"floptool, {peer:.0f} ms", f"{peer / ours:.0f}× faster",
