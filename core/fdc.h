@@ -33,6 +33,7 @@ extern "C" {
 #include "formats/hobeta.h"
 #include "formats/notes.h"
 #include "formats/trdos_layout.h"
+#include "formats/trdos_sides.h"
 #include "host/export.h"
 #include "host/host.h"
 #include "host/journal.h"

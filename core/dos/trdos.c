@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "../base/bytes.h"
+#include "../formats/trdos_sides.h"
 
 enum {
     ENTRIES_PER_SECTOR = FDC_TRDOS_SECTOR_SIZE / FDC_TRDOS_ENTRY_SIZE,
@@ -90,11 +91,9 @@ static bool load_up_to(fdc_trdos *dos, unsigned entry, fdc_error *error) {
 static bool load(fdc_fs *fs, fdc_error *error) {
     fdc_trdos *dos = (fdc_trdos *)fs;
     const fdc_disk *disk = fs->volume.disk;
-    unsigned cylinders;
     if (!fdc_volume_read(&fs->volume, system_place, dos->system, sizeof dos->system, error))
         return false;
-    if (!fdc_trdos_disk_shape(dos->system[FDC_TRDOS_AT_DISK_TYPE], &cylinders, &dos->sides))
-        dos->sides = disk->sides;
+    dos->sides = fdc_trdos_sides(dos->system, disk);
     dos->capacity = FDC_MIN(disk->cylinders * dos->sides * FDC_TRDOS_SECTORS, LAST_POSITION);
     fs->catalogue.files = dos->files;
     fs->catalogue.label_size = FDC_TRDOS_NAME_SIZE;

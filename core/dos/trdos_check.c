@@ -38,7 +38,8 @@ static void check_space(const fdc_trdos *dos, fdc_remarks *faults) {
     const fdc_disk *disk = dos->fs.volume.disk;
     uint8_t type = dos->system[FDC_TRDOS_AT_DISK_TYPE];
     unsigned cylinders, sides;
-    if (!fdc_trdos_disk_shape(type, &cylinders, &sides) || sides > disk->sides)
+    if (!fdc_trdos_disk_shape(type, &cylinders, &sides) || sides > disk->sides ||
+        sides != dos->sides)
         fdc_remark_file(faults, "disk_type", -1,
                         "the disk type %02X is not that of this %ux%u disk", type, disk->cylinders,
                         disk->sides);

@@ -270,6 +270,37 @@ def test_a_lying_system_sector_is_found_out_and_does_no_harm(disk, offset, lie, 
     assert disk.get("a.C") == noise(1000) and not faults(disk)
 
 
+@pytest.mark.parametrize("cylinders, disk_type", [(80, 0x18), (80, 0x19), (40, 0x19)])
+def test_two_sides_are_used_though_the_type_says_one(api, cylinders, disk_type):
+    disk = Disk.formatted(api, cylinders=cylinders)
+    disk.put("gap.C", b"gap")
+    disk.put("a.C", noise(9000))
+    disk.poke(9, 0xE3, bytes([disk_type]))
+    assert disk.get("a.C") == noise(9000) and faults(disk) == {"disk_type"}
+    disk.put("b.C", noise(5000))
+    disk.erase("gap.C")
+    disk.job("compact")
+    assert (disk.get("a.C"), disk.get("b.C")) == (noise(9000), noise(5000))
+    assert disk.sector(0, 1, 1) == noise(9000)[:256]
+
+
+@pytest.mark.parametrize("filler", [b"\x00", b"\xe5"])
+def test_a_blank_second_side_is_unused_whatever_the_free_count(api, disk, filler):
+    disk.put("a.C", noise(4096))
+    disk.poke(9, 0xE3, b"\x18")
+    dump = disk.export()[:4096] + filler * 4096 + noise(4096) + filler * (157 * 4096)
+    imported = Disk(api, api.post("/v1/images/import", dump, expect=201).json["id"])
+    assert imported.get("a.C") == noise(4096)
+
+
+def test_old_data_on_the_second_side_does_not_outlive_a_one_sided_format(disk):
+    disk.put("old.C", noise(9000))
+    disk.job("format", label="$one")
+    disk.put("a.C", noise(5000))
+    assert disk.sector(0, 1, 1) == noise(9000)[:256]
+    assert disk.sector(1, 0, 1) == noise(5000)[:256] and not faults(disk)
+
+
 def test_stale_entries_past_the_end_stay_hidden(disk):
     disk.poke(1, 16, b"ghost   C")
     disk.put("a.C", b"a")
