@@ -5,6 +5,7 @@ import json
 import pytest
 
 from support import beta
+from support.image_files import Sector, dsk, noise
 from support.rig import (command, delay, inp, never, out, pattern, read, result, unpacked, upload,
                          wait, write)
 
@@ -179,6 +180,17 @@ def test_a_track_written_by_either_chip_reads_on_the_other(lease, fm):
     upd.run(format_track([0xF5, 0xF7], fill=0xF6, mfm=mfm))
     wd.run(beta.read_sector(0xF7, b"\xf6" * 256), beta.write_sector(0xF5, A, opcode=0xA1))
     upd.run(read_back(0xF5, A, opcode=0x0C | mfm))
+
+
+@pytest.mark.parametrize("stored, versions", [(1536, 4), (600, 1)])
+def test_only_the_weak_half_of_a_sector_changes(api, lease, stored, versions):
+    copies = b"".join(noise(256) + noise(256, seed) for seed in (1, 2, 3))
+    sectors = [Sector(1), Sector(2, 2, copies[:stored], (0x20, 0x20)), Sector(3, 2, A + B)]
+    steps = lease(upload(api, dsk([sectors]), "weak.dsk"), "plus3").run(
+        READY, read_back(3, A + B, n=2),
+        [transfer(0x46, 2, n=2), read(512), result(0x40, 0x20, 0x20, *ANY)] * 4)
+    readings = {bytes.fromhex(step["data"]) for step in steps[-11::3]}
+    assert len(readings) == versions and {each[:256] for each in readings} == {copies[:256]}
 
 
 def recorded_sectors(content):

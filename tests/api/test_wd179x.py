@@ -255,3 +255,36 @@ def test_at_2_mhz_every_time_halves_and_the_bit_rate_doubles(api, lease):
               end(0), out("command", 0x80), read(1), wait("drq", 12, 12), read(255, A[1:]), end(0))
     assert api.get(f"/v1/images/{drive.image}/tracks/0/0").json["length"] == 12500
     lease(drive.image).run(start(), read_sector(1, b"", 0x10))
+
+
+@pytest.mark.parametrize("disk, pulses", [("pattern", 3), ("none", 0)])
+def test_after_d0_the_status_shows_each_index_pulse(lease, disk, pulses):
+    steps = lease(disk).run(start(), delay(50000), out("command", 0xD0),
+                            [delay(996), inp("status")] * 600)
+    levels = "".join(str(step["value"] >> 1 & 1) for step in steps[-1199::2])
+    assert levels.count("01") == pulses
+
+
+@pytest.mark.parametrize("opcode", [0xD1, 0xD2, 0xD4])
+def test_any_force_interrupt_ends_the_command_at_once(lease, opcode):
+    lease().run(start(), after_index(9000), out("sector", 99), out("command", 0x80), delay(900),
+                out("command", opcode), inp("system", 0x3F), inp("status", 0))
+
+
+def test_write_sector_settles_with_e_and_passes_over_a_bad_id(lease):
+    stream = sector(1, A) + sector(2, B, id_crc=b"\0\0")
+    lease("unformatted").run(start(), write_track(stream), out("command", 0xA4),
+                             wait("drq", 201000, 202500), write(C), end(0),
+                             write_sector(2, C, 0x18), read_sector(1, C))
+
+
+def test_in_fm_only_the_marks_and_f7_are_control_bytes(lease):
+    drive = lease("unformatted")
+    data = b"\xf4\xf5\xf6\xfd\xff".ljust(128, b"\0")
+    drive.run(start(SIDE_0 | FM), write_track(sector(1, data, fm=True), fm=True),
+              read_sector(1, data))
+
+
+def test_write_track_finds_the_disk_protected_after_settling(lease):
+    lease(write_protected=True).run(start(), out("command", 0xF4), wait("intrq", 30000, 30050),
+                                    inp("status", 0x40))

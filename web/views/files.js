@@ -24,6 +24,14 @@ const LONGEST_TRAILER = 4;
 /** @typedef {{route: Route, image: Image, catalogue: Catalogue, writable: boolean}} Disk */
 
 /**
+ * Erasing a file overwrites the first character of its name.
+ * @param {{name: string, deleted: boolean}} file
+ */
+function shownName({ name, deleted }) {
+  return deleted ? `?${name.slice(1)}` : name;
+}
+
+/**
  * @param {Route} route
  * @returns {Promise<View>}
  */
@@ -97,7 +105,7 @@ function fileTable(items) {
   return linkRows(table('Catalogue', ['Name', 'Type', 'Start>', 'Bytes>', 'Sectors>'],
     items.map((file) => [
       el('span', {}, el('a', { href: here({ file: file.index }), class: 'file' },
-        file.deleted ? el('del', {}, `?${file.name.slice(1)}`) : file.name || '(blank)'),
+        file.deleted ? el('del', {}, shownName(file)) : file.name || '(blank)'),
       file.deleted && el('span', { class: 'hint' }, ' erased')),
       el('code', {}, file.type),
       file.program_length == null ? file.start : file.autostart != null && `line ${file.autostart}`,
@@ -150,7 +158,7 @@ async function loadFile({ route: { version, signal }, image: { id }, catalogue, 
   // Loaders often keep their code past the length in the catalogue.
   const isLonger = catalogue.filesystem === 'trdos' &&
     file.sectors > Math.ceil((file.size + LONGEST_TRAILER) / catalogue.sector_size);
-  const node = panel(fullName(file),
+  const node = panel(fullName({ ...file, name: shownName(file) }),
     row(button('Download', () => download(path, { version }, fullName(file))),
       catalogue.filesystem === 'trdos' && button('As Hobeta', hobeta),
       writable && !file.deleted && [
