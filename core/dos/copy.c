@@ -3,13 +3,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../base/bytes.h"
+
 typedef struct {
     fdc_driver *driver;
     unsigned source, target;
     unsigned cylinder, side;
     fdc_copy_report *report;
     fdc_error *error;
-    fdc_plan original, attempt, result;
+    fdc_plan original, attempt, shortened, result;
     fdc_buffer original_data, result_data;
 } copier;
 
@@ -50,6 +52,32 @@ static fdc_plan_sector sector_to_write(const copier *copy, unsigned index) {
     return sector->id.crc_error && has_room ? filled : *sector;
 }
 
+/* The most data that a sector with a CRC error is to be given. */
+static uint32_t longest_bad_sector(const fdc_plan *plan, uint32_t track_bytes) {
+    uint32_t longest = 0;
+    for (unsigned i = 0; i < plan->count; i++)
+        if (plan->sectors[i].data_crc_error)
+            longest = FDC_MAX(longest, fdc_plan_data_length(plan, i, track_bytes));
+    return longest;
+}
+
+/* A sector with a CRC error keeps its status however short it is, so these are cut by more and
+ * more until the track fits. */
+static bool format_shortening(copier *copy) {
+    fdc_plan *plan = &copy->shortened;
+    *plan = copy->attempt;
+    uint32_t longest = longest_bad_sector(plan, copy->driver->track_bytes);
+    for (uint32_t cut = 1; !fdc_driver_format(copy->driver, plan, copy->error);
+         cut += cut / 8 + 1) {
+        if (copy->error->code != FDC_DOES_NOT_FIT || cut >= longest)
+            return false;
+        for (unsigned i = 0; i < plan->count; i++)
+            if (plan->sectors[i].data_crc_error)
+                plan->sectors[i].size = FDC_MIN(plan->sectors[i].size, longest - cut);
+    }
+    return true;
+}
+
 /* Leaves out the IDs that the chip cannot write, then the last sectors until the rest fit. */
 static bool write_track(copier *copy) {
     fdc_plan *plan = &copy->attempt;
@@ -60,7 +88,7 @@ static bool write_track(copier *copy) {
     for (;; plan->count--) {
         if (!fdc_plan_settle(plan, copy->driver->track_bytes))
             continue;
-        if (fdc_driver_format(copy->driver, plan, copy->error))
+        if (format_shortening(copy))
             return true;
         if (copy->error->code != FDC_DOES_NOT_FIT || !plan->count)
             return false;

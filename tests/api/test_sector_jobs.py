@@ -3,6 +3,7 @@
 import pytest
 
 from support.dos import Disk, image_facts, place, real_images
+from support.image_files import Sector, dsk, noise
 
 BOARDS = ["beta128", "plus3"]
 PATTERN = bytes(range(256))
@@ -149,6 +150,18 @@ def test_a_copy_says_what_its_controller_could_not_do(damaged):
     assert {(loss["sector"], loss["code"]) for loss in result["losses"]} == {(3, "unreadable")}
     _, result = copy_of(damaged, board="plus3")
     assert not result["exact"] and {4, 5} <= {loss["sector"] for loss in result["losses"]}
+
+
+@pytest.mark.parametrize("stored", [5900, 6000, 6144])
+def test_a_copy_shortens_a_bad_sector_that_fills_its_track(api, stored):
+    source = Disk.imported(api, dsk([[Sector(1, 6, noise(stored), (0x20, 0x20))]]), "8k.dsk")
+    copy, result = copy_of(source)
+    assert sectors_of(copy) == sectors_of(source)
+    kept = min(stored, 6000)
+    assert copy.sector(0, 0, 1)[:kept] == noise(stored)[:kept]
+    whole = copy.sector(0, 0, 1) == source.sector(0, 0, 1)
+    assert whole == (stored == kept)
+    assert [loss["code"] for loss in result["losses"]] == ([] if whole else ["changed"])
 
 
 @pytest.mark.parametrize("name", real_images("odd_tracks"))
