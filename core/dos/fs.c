@@ -107,10 +107,23 @@ bool fdc_fs_read_sectors(fdc_fs *fs, const fdc_file *file, unsigned first, unsig
     return true;
 }
 
-bool fdc_fs_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
-                 fdc_error *error) {
+bool fdc_fs_read_part(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
+                      fdc_error *error) {
     return fs->class->read(fs, file, form, bytes, error) &&
            (!bytes->failed || FDC_FAIL_MEMORY(error));
+}
+
+bool fdc_fs_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
+                 fdc_error *error) {
+    if (form == FDC_READ_HOBETA && fdc_fs_next_part(fs, file))
+        return FDC_FAIL(error, FDC_BAD_INPUT,
+                        "\"%s\" has several parts, and a Hobeta file holds one; fetch each by its "
+                        "@index, starting with @%u",
+                        fdc_fs_full_text(fs, &file->name).text, file->index);
+    for (; file; file = fdc_fs_next_part(fs, file))
+        if (!fdc_fs_read_part(fs, file, form, bytes, error))
+            return false;
+    return true;
 }
 
 bool fdc_fs_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {

@@ -89,24 +89,36 @@ fdc_name_text fdc_fs_full_text(const fdc_fs *fs, const fdc_file_name *name);
 bool fdc_fs_parse_name(const fdc_fs *fs, const char *text, size_t length, fdc_file_name *name,
                        fdc_error *error);
 
-/* Whether the text is "@" and a number, and which. */
-bool fdc_fs_parse_index(const char *text, size_t length, unsigned *index);
+/* Whether the text stands for an index, and which: "@3" does, and so does "@3.type" unless a file
+ * has that name. */
+bool fdc_fs_parse_index(const fdc_fs *fs, const char *text, size_t length, unsigned user,
+                        unsigned *index);
 
-/* The first file called "name.type", or entry "@index". NULL, with FDC_FILE_NOT_FOUND. */
+/* The first file called "name.type" (its first part), or the entry whose index the text stands for.
+ * NULL, with FDC_FILE_NOT_FOUND. */
 const fdc_file *fdc_fs_find(const fdc_fs *fs, const char *text, size_t length, unsigned user,
                             fdc_error *error);
 
+/* A TR-DOS # file has an entry for each part; any other file is its own only part. NULL follows
+ * the last. */
+const fdc_file *fdc_fs_first_part(const fdc_fs *fs, const fdc_file *file);
+const fdc_file *fdc_fs_next_part(const fdc_fs *fs, const fdc_file *file);
+
 typedef enum {
-    FDC_READ_CONTENT, /* without a header or trailer; all the parts of a TR-DOS # file */
-    FDC_READ_PART,    /* the same, of this entry alone */
+    FDC_READ_CONTENT, /* without a header or trailer */
     FDC_READ_RAW,     /* with its +3DOS header */
     FDC_READ_SECTORS,
     FDC_READ_HOBETA,
 } fdc_read_form;
 
-/* Appends the file to `bytes`. */
+/* Appends the file, with the parts that follow it, to `bytes`. A Hobeta file cannot hold several
+ * parts: that fails with FDC_BAD_INPUT. */
 bool fdc_fs_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
                  fdc_error *error);
+
+/* The same for this part alone. */
+bool fdc_fs_read_part(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
+                      fdc_error *error);
 
 /* Where sector `index` of the file is. False for a hole in a +3DOS file. */
 bool fdc_fs_locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_place *place);
@@ -116,6 +128,7 @@ typedef struct {
     const uint8_t *content;
     size_t size;
     bool replace;
+    const fdc_file *only; /* the one entry of that name to replace; NULL for all */
     int32_t start, autostart, program_length;
     int header;         /* +3DOS: an fdc_header_type; unset, it follows from the numbers */
     uint8_t array_name; /* of a saved array, as BASIC codes it; 0 for a() */

@@ -49,7 +49,7 @@ bool fdc_fs_parse_name(const fdc_fs *fs, const char *text, size_t length, fdc_fi
                     text, fs->class->title, fs->class->name_rule);
 }
 
-bool fdc_fs_parse_index(const char *text, size_t length, unsigned *index) {
+static bool parse_bare_index(const char *text, size_t length, unsigned *index) {
     if (length < 2 || text[0] != '@')
         return false;
     *index = 0;
@@ -101,14 +101,26 @@ static const fdc_file *find_by_name(const fdc_fs *fs, const char *text, size_t l
     }
     if (!file && split(fs, (const uint8_t *)text, length, &name))
         file = fdc_fs_named(fs, &name);
-    return file;
+    return file ? fdc_fs_first_part(fs, file) : NULL;
+}
+
+bool fdc_fs_parse_index(const fdc_fs *fs, const char *text, size_t length, unsigned user,
+                        unsigned *index) {
+    fdc_file_name name;
+    fdc_error unused;
+    if (parse_bare_index(text, length, index))
+        return true;
+    return fdc_fs_parse_name(fs, text, length, &name, &unused) &&
+           parse_bare_index((const char *)name.name, fdc_name_trim(name.name, sizeof name.name),
+                            index) &&
+           !find_by_name(fs, text, length, user);
 }
 
 const fdc_file *fdc_fs_find(const fdc_fs *fs, const char *text, size_t length, unsigned user,
                             fdc_error *error) {
     const fdc_file *file = NULL;
     unsigned index;
-    if (!fdc_fs_parse_index(text, length, &index))
+    if (!fdc_fs_parse_index(fs, text, length, user, &index))
         file = find_by_name(fs, text, length, user);
     else
         for (unsigned i = 0; i < fs->catalogue.count && !file; i++)

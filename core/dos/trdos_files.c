@@ -16,10 +16,6 @@ static unsigned sectors_for(size_t size) {
     return (unsigned)((size + FDC_TRDOS_SECTOR_SIZE - 1) / FDC_TRDOS_SECTOR_SIZE);
 }
 
-static bool same_name(const fdc_file *file, const fdc_file_name *name) {
-    return !memcmp(&file->name, name, sizeof *name);
-}
-
 void fdc_trdos_describe(fdc_fs *fs, fdc_file *file) {
     if (file->name.type[0] != 'B')
         return;
@@ -37,18 +33,6 @@ void fdc_trdos_describe(fdc_fs *fs, fdc_file *file) {
     fdc_buffer_free(&bytes);
 }
 
-/* The part of a # file that follows this one, or NULL. */
-static const fdc_file *next_part(const fdc_fs *fs, const fdc_file *file) {
-    if (file->name.type[0] != '#' || (file->start & 0xFF00) != FDC_TRDOS_PART_MARK)
-        return NULL;
-    for (unsigned i = 0; i < fs->catalogue.count; i++) {
-        const fdc_file *other = &fs->catalogue.files[i];
-        if (other->start == file->start + 1 && same_name(other, &file->name))
-            return other;
-    }
-    return NULL;
-}
-
 static bool read_hobeta(fdc_trdos *dos, const fdc_file *file, fdc_buffer *bytes, fdc_error *error) {
     fdc_buffer sectors = {0};
     bool ok = fdc_fs_read_sectors(&dos->fs, file, 0, file->sectors, &sectors, error);
@@ -64,12 +48,10 @@ bool fdc_trdos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_bu
         return read_hobeta((fdc_trdos *)fs, file, bytes, error);
     if (form == FDC_READ_SECTORS)
         return fdc_fs_read_sectors(fs, file, 0, file->sectors, bytes, error);
-    for (; file; file = form == FDC_READ_PART ? NULL : next_part(fs, file)) {
-        size_t end = bytes->size + file->size;
-        if (!fdc_fs_read_sectors(fs, file, 0, sectors_for(file->size), bytes, error))
-            return false;
-        bytes->size = end;
-    }
+    size_t end = bytes->size + file->size;
+    if (!fdc_fs_read_sectors(fs, file, 0, sectors_for(file->size), bytes, error))
+        return false;
+    bytes->size = end;
     return true;
 }
 
@@ -85,16 +67,30 @@ static void erase_entry(fdc_trdos *dos, unsigned index) {
             dos, (fdc_trdos_space){fdc_trdos_entry_position(&entry), space.count + entry.sectors});
 }
 
-static void erase_named(fdc_trdos *dos, fdc_file_name name) {
+/* Whether the file is in the way of a new entry. The parts of a # file differ by their numbers. */
+static bool clashes(const fdc_file *file, const fdc_file_name *name, int32_t start) {
+    bool both_parts = fdc_trdos_is_part(name, start) && fdc_trdos_is_part(name, file->start);
+    return fdc_trdos_has_name(file, name) && (!both_parts || file->start == start);
+}
+
+static bool is_taken(const fdc_trdos *dos, const fdc_file_name *name, int32_t start) {
     for (unsigned i = 0; i < dos->fs.catalogue.count; i++)
-        if (same_name(&dos->files[i], &name))
+        if (clashes(&dos->files[i], name, start))
+            return true;
+    return false;
+}
+
+/* Without a `start`, every entry of the name. */
+static void erase_clashing(fdc_trdos *dos, fdc_file_name name, int32_t start) {
+    for (unsigned i = 0; i < dos->fs.catalogue.count; i++)
+        if (clashes(&dos->files[i], &name, start))
             erase_entry(dos, i);
 }
 
 bool fdc_trdos_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error) {
     fdc_trdos *dos = (fdc_trdos *)fs;
     if (namesakes)
-        erase_named(dos, file->name);
+        erase_clashing(dos, file->name, FDC_FS_UNSET);
     else
         erase_entry(dos, file->index);
     return fdc_trdos_store(dos, true, error);
@@ -110,12 +106,13 @@ static bool check_name(const fdc_file_name *name, fdc_error *error) {
                     "a TR-DOS name cannot start with byte 00 or 01, which mark unused entries");
 }
 
-static bool make_way(fdc_trdos *dos, const fdc_file_name *name, bool replace, fdc_error *error) {
+static bool make_way(fdc_trdos *dos, const fdc_file_name *name, int32_t start, bool replace,
+                     fdc_error *error) {
     if (!check_name(name, error))
         return false;
     if (replace)
-        erase_named(dos, *name);
-    return !fdc_fs_named(&dos->fs, name) ||
+        erase_clashing(dos, *name, start);
+    return !is_taken(dos, name, start) ||
            FDC_FAIL(error, FDC_FILE_EXISTS,
                     "the file \"%s\" exists already; replace=true overwrites it",
                     fdc_fs_full_text(&dos->fs, name).text);
@@ -157,14 +154,13 @@ static bool append(fdc_trdos *dos, fdc_trdos_entry entry, const uint8_t *content
     return ok;
 }
 
-/* A # file is a row of entries of one track each. */
+/* A # file is a row of entries of one track each, numbered on from the `start` of `entry`. */
 static bool append_parts(fdc_trdos *dos, fdc_trdos_entry entry, const fdc_new_file *file,
                          fdc_error *error) {
     unsigned parts = file->size ? (unsigned)((file->size - 1) / PART_SIZE + 1) : 1;
     bool ok = check_room(dos, parts, parts * FDC_TRDOS_SECTORS, error);
-    for (unsigned part = 0; ok && part < parts; part++) {
+    for (unsigned part = 0; ok && part < parts; part++, entry.start++) {
         size_t from = (size_t)part * PART_SIZE;
-        entry.start = (uint16_t)(FDC_TRDOS_PART_MARK + part);
         entry.length = (uint16_t)FDC_MIN(file->size - from, PART_SIZE);
         entry.sectors = FDC_TRDOS_SECTORS;
         ok = append(dos, entry, from ? file->content + from : file->content, entry.length, NULL,
@@ -213,10 +209,30 @@ static fdc_trdos_entry named_entry(fdc_trdos_entry entry, const fdc_file_name *n
     return entry;
 }
 
+/* Erases the one entry that the file replaces. A part hands its number on to `entry`. */
+static bool vacate(fdc_trdos *dos, const fdc_new_file *file, fdc_trdos_entry *entry,
+                   fdc_error *error) {
+    const fdc_file *old = file->only;
+    if (!check_name(&file->name, error))
+        return false;
+    if (file->size > PART_SIZE && fdc_fs_next_part(&dos->fs, old))
+        return FDC_FAIL(error, FDC_FILE_TOO_LARGE,
+                        "entry %u is a part that another follows, so it holds at most %d bytes",
+                        old->index, PART_SIZE);
+    if (fdc_trdos_is_part(&old->name, old->start))
+        entry->start = (uint16_t)old->start;
+    erase_entry(dos, old->index);
+    return true;
+}
+
 bool fdc_trdos_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
     fdc_trdos *dos = (fdc_trdos *)fs;
-    fdc_trdos_entry entry = named_entry((fdc_trdos_entry){0}, &file->name);
-    if (!check_options(file, error) || !make_way(dos, &file->name, file->replace, error))
+    fdc_trdos_entry entry =
+        named_entry((fdc_trdos_entry){.start = FDC_TRDOS_PART_MARK}, &file->name);
+    if (!check_options(file, error) ||
+        !(file->replace && file->only
+              ? vacate(dos, file, &entry, error)
+              : make_way(dos, &file->name, file->start, file->replace, error)))
         return false;
     *index = fs->catalogue.count;
     bool in_parts = entry.type == '#' && file->start == FDC_FS_UNSET;
@@ -235,26 +251,37 @@ bool fdc_fs_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool repla
         return false;
     fdc_file_name name = {.type = {file.entry.type, ' ', ' '}};
     memcpy(name.name, file.entry.name, sizeof name.name);
-    if (!make_way(dos, &name, replace, error))
+    if (!make_way(dos, &name, file.entry.start, replace, error))
         return false;
     *index = fs->catalogue.count;
     return append(dos, file.entry, file.data, file.size, NULL, error) &&
            fdc_trdos_store(dos, true, error);
 }
 
-/* Naming an erased entry brings it back. */
+/* An erased part may rejoin a file that lacks it. */
+static bool check_new_name(const fdc_trdos *dos, const fdc_file *file, const fdc_file_name *name,
+                           fdc_error *error) {
+    return fdc_trdos_has_name(file, name) || (file->deleted && !is_taken(dos, name, file->start)) ||
+           fdc_fs_name_is_free(&dos->fs, name, error);
+}
+
+/* All the parts take the name. Naming an erased entry brings it back. */
 bool fdc_trdos_change(fdc_fs *fs, const fdc_file *file, const fdc_file *changed, fdc_error *error) {
     fdc_trdos *dos = (fdc_trdos *)fs;
     bool was_deleted = file->deleted;
     if (changed->read_only || changed->system || changed->archive)
         return FDC_FAIL(error, FDC_BAD_INPUT, "TR-DOS files have no attributes");
-    if (!check_name(&changed->name, error) ||
-        (!same_name(file, &changed->name) && !fdc_fs_name_is_free(fs, &changed->name, error)))
+    if (!check_name(&changed->name, error))
         return false;
-    for (const fdc_file *next; file; file = next) {
-        next = next_part(fs, file);
-        fdc_trdos_entry entry = named_entry(dos->entries[file->index], &changed->name);
-        fdc_trdos_set_entry(dos, file->index, &entry);
+    unsigned parts[FDC_TRDOS_MAX_FILES], count = 0;
+    for (file = fdc_fs_first_part(fs, file); file; file = fdc_fs_next_part(fs, file)) {
+        if (!check_new_name(dos, file, &changed->name, error))
+            return false;
+        parts[count++] = file->index;
+    }
+    for (unsigned i = 0; i < count; i++) {
+        fdc_trdos_entry entry = named_entry(dos->entries[parts[i]], &changed->name);
+        fdc_trdos_set_entry(dos, parts[i], &entry);
     }
     return fdc_trdos_store(dos, was_deleted, error);
 }

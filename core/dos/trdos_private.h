@@ -2,6 +2,8 @@
 #ifndef FDC_DOS_TRDOS_PRIVATE_H
 #define FDC_DOS_TRDOS_PRIVATE_H
 
+#include <string.h>
+
 #include "../formats/trdos_layout.h"
 #include "fs_private.h"
 
@@ -27,6 +29,13 @@ void fdc_trdos_set_position(fdc_trdos_entry *entry, unsigned position);
 static inline unsigned fdc_trdos_end(const fdc_trdos_entry *entry) {
     return fdc_trdos_entry_position(entry) + entry->sectors;
 }
+
+static inline bool fdc_trdos_has_name(const fdc_file *file, const fdc_file_name *name) {
+    return !memcmp(&file->name, name, sizeof *name);
+}
+
+/* Whether an entry of that name and `start` is a part of a # file. */
+bool fdc_trdos_is_part(const fdc_file_name *name, int32_t start);
 
 /* Where the first `count` entries' live files end, leaving out any that starts past the disk. */
 unsigned fdc_trdos_files_end(const fdc_trdos *dos, unsigned count);

@@ -10,12 +10,16 @@ enum {
     WHOLE_CATALOGUE = 512
 };
 
+static bool query_user(fdcd_request *request, unsigned *user) {
+    return query_unsigned(request, "user", 0, 15, user);
+}
+
 const fdc_file *files_find(fdcd_request *request, const fdc_fs *fs) {
     size_t length;
     const char *text = request_path(request, "name", &length);
     unsigned user = 0;
     fdc_error error;
-    if (!query_unsigned(request, "user", 0, 15, &user))
+    if (!query_user(request, &user))
         return NULL;
     const fdc_file *file = fdc_fs_find(fs, text, length, user, &error);
     if (!file)
@@ -23,11 +27,11 @@ const fdc_file *files_find(fdcd_request *request, const fdc_fs *fs) {
     return file;
 }
 
-bool files_named_by_index(const fdcd_request *request) {
+bool files_named_by_index(fdcd_request *request, const fdc_fs *fs) {
     size_t length;
-    unsigned index;
+    unsigned user = 0, index;
     const char *text = request_path(request, "name", &length);
-    return fdc_fs_parse_index(text, length, &index);
+    return query_user(request, &user) && fdc_fs_parse_index(fs, text, length, user, &index);
 }
 
 static json_t *number_or_null(int32_t number) {
@@ -93,11 +97,13 @@ static bool respond_listing(fdcd_request *request, fdc_fs *fs) {
 
 static bool respond_map(fdcd_request *request, const fdc_fs *fs, const fdc_file *file) {
     json_t *items = json_array();
+    bool one_part = files_named_by_index(request, fs);
     fdc_place place;
-    for (unsigned i = 0; i < file->sectors; i++)
-        if (fdc_fs_locate(fs, file, i, &place))
-            api_append(&items, json_pack("{si si si}", "cylinder", place.cylinder, "side",
-                                         place.side, "sector", place.sector));
+    for (; file; file = one_part ? NULL : fdc_fs_next_part(fs, file))
+        for (unsigned i = 0; i < file->sectors; i++)
+            if (fdc_fs_locate(fs, file, i, &place))
+                api_append(&items, json_pack("{si si si}", "cylinder", place.cylinder, "side",
+                                             place.side, "sector", place.sector));
     return api_respond_list(request, items, 0);
 }
 
@@ -105,7 +111,8 @@ static bool respond_bytes(fdcd_request *request, fdc_fs *fs, const fdc_file *fil
                           fdc_read_form form) {
     fdc_buffer bytes = {0};
     fdc_error error;
-    if (!fdc_fs_read(fs, file, form, &bytes, &error)) {
+    bool one_part = files_named_by_index(request, fs);
+    if (!(one_part ? fdc_fs_read_part : fdc_fs_read)(fs, file, form, &bytes, &error)) {
         fdc_buffer_free(&bytes);
         return FAIL_CORE(&request->problem, &error);
     }
@@ -118,8 +125,8 @@ static bool respond_bytes(fdcd_request *request, fdc_fs *fs, const fdc_file *fil
 }
 
 static bool respond_one(fdcd_request *request, fdc_fs *fs) {
-    const fdc_read_form forms[] = {files_named_by_index(request) ? FDC_READ_PART : FDC_READ_CONTENT,
-                                   FDC_READ_RAW, FDC_READ_SECTORS, FDC_READ_HOBETA};
+    const fdc_read_form forms[] = {FDC_READ_CONTENT, FDC_READ_RAW, FDC_READ_SECTORS,
+                                   FDC_READ_HOBETA};
     unsigned choice = 0;
     if (!query_choice(request, "as", "content raw sectors hobeta map", &choice))
         return false;

@@ -10,8 +10,8 @@
 /* The file that the path's {name} and `?user=` name. NULL on failure. */
 const fdc_file *files_find(fdcd_request *request, const fdc_fs *fs);
 
-/* Whether the path names it as @index. */
-bool files_named_by_index(const fdcd_request *request);
+/* Whether the path names it as @index, with or without a type. */
+bool files_named_by_index(fdcd_request *request, const fdc_fs *fs);
 
 /* Each is NULL if memory is short. The first is a listing without its items. */
 json_t *files_disk_json(const fdc_fs *fs);

@@ -99,16 +99,16 @@ static bool read_put_query(fdcd_request *request, fdc_new_file *file) {
     return true;
 }
 
-/* An entry that is named by its index is replaced by a file of its name. */
+/* An entry that is named by its index is replaced, alone, by a file of its name. */
 static bool name_new_file(change *work, fdc_new_file *file) {
     size_t length;
     const char *text = request_path(work->request, "name", &length);
-    if (!files_named_by_index(work->request))
+    if (!files_named_by_index(work->request, work->fs))
         return checked(work, fdc_fs_parse_name(work->fs, text, length, &file->name, &work->error));
-    const fdc_file *old = files_find(work->request, work->fs);
-    if (old)
-        file->name = old->name;
-    return old;
+    file->only = files_find(work->request, work->fs);
+    if (file->only)
+        file->name = file->only->name;
+    return file->only;
 }
 
 static bool created(change *work, unsigned index) {
@@ -138,7 +138,8 @@ static bool put_hobeta(change *work) {
 
 static bool erase(change *work) {
     const fdc_file *file = files_find(work->request, work->fs);
-    return file && checked(work, fdc_fs_erase(work->fs, file, !files_named_by_index(work->request),
+    return file && checked(work, fdc_fs_erase(work->fs, file,
+                                              !files_named_by_index(work->request, work->fs),
                                               &work->error));
 }
 

@@ -136,6 +136,80 @@ def test_a_stream_file_is_a_row_of_tracks(api, disk):
     assert names(disk) == ["old.#", "old.#"]
 
 
+def test_a_name_stands_for_all_parts_and_an_index_for_one(api, disk):
+    disk.put("s.#", noise(9000))
+    sectors = noise(9000).ljust(3 * 4096, b"\0")
+    assert (disk.get("s.#", "sectors"), disk.get("@1", "sectors")) == (sectors, sectors[4096:8192])
+    assert disk.get("@1", "raw") == sectors[4096:8192]
+    assert [len(api.get(disk.file(name), **{"as": "map"}).json["items"])
+            for name in ("s.#", "@0")] == [48, 16]
+    assert "@index" in api.get(disk.file("s.#"), **{"as": "hobeta"}).problem(400)
+    api.patch(disk.file("@1"), {"name": "t"}, expect=200)
+    assert names(disk) == ["t.#"] * 3 and disk.get("t.#") == noise(9000)
+
+
+@pytest.mark.parametrize("order, replace", [((0, 1, 2), False), ((2, 0, 1), False),
+                                            ((0, 1, 2, 0), True)])
+def test_parts_move_to_another_disk_as_hobeta_files(api, disk, order, replace):
+    disk.put("s.#", noise(9000))
+    other = Disk.formatted(api, cylinders=10)
+    for part in order:
+        api.post(f"{other.path}/files", disk.get(f"@{part}", "hobeta"), replace=replace, expect=201)
+    assert other.get("s.#") == noise(9000)
+    api.post(f"{other.path}/files", disk.get("@1", "hobeta")).problem(409, "file_exists")
+
+
+@pytest.mark.parametrize("sizes", [(9000, 9001), (100, 9000), (9000, 5000)])
+def test_an_erased_file_comes_back_with_its_own_parts(api, disk, sizes):
+    firsts = []
+    for size in sizes:
+        firsts.append(disk.put("s.#", noise(size), replace=True)["index"])
+        disk.put(f"{size}.C", b"after")
+    disk.erase("s.#")
+    version = api.get(disk.path).json["version"]
+    for first, size in zip(firsts, sizes):
+        api.patch(disk.file(f"@{first}"), {"name": "t"}, expect=200)
+        assert disk.get("t.#") == noise(size)
+        api.post(f"{disk.path}/revert", {"version": version}, expect=200)
+
+
+def test_one_part_is_replaced_or_erased_and_brought_back(api, disk):
+    disk.put("s.#", noise(9000))
+    with disk.unchanged():
+        assert "4096" in api.put(disk.file("@1"), noise(4097), replace=True).problem(422)
+    disk.erase("@1")
+    api.patch(disk.file("@1"), {"name": "s"}, expect=200)
+    assert disk.get("s.#") == noise(9000)
+    disk.put("@1", noise(4096), replace=True)
+    assert disk.get("s.#") == noise(9000)[:4096] + noise(4096) + noise(9000)[8192:]
+
+
+def test_replacing_by_index_spares_namesakes(api, disk):
+    for name in "abc":
+        disk.put(f"{name}.C", name.encode())
+    disk.poke(1, 16, b"a")
+    api.put(disk.file("@1"), b"new").problem(409, "file_exists")
+    disk.put("@1", b"new", replace=True)
+    assert names(disk) == ["a.C", "␁.C", "c.C", "a.C"]
+    assert (disk.get("@0"), disk.get("@3")) == (b"a", b"new")
+
+
+@pytest.mark.parametrize("filesystem", ["trdos", "plus3dos"])
+def test_an_index_may_have_a_type_unless_that_is_a_name(api, filesystem):
+    disk = Disk.formatted(api, filesystem=filesystem)
+    api.put(disk.file("@0.C"), b"x").problem(404, "file_not_found")
+    disk.put("A.C", b"old")
+    disk.put("@0.C", b"a", replace=True)
+    disk.put("B.C", b"b")
+    assert names(disk) == ["A.C", "B.C"] and disk.get("@0.C") == b"a"
+    api.patch(disk.file("@1.C"), {"name": "@0"}, expect=200)
+    assert (disk.get("@0.C"), disk.get("@0")) == (b"b", b"a")
+    disk.erase("@0.C")
+    assert names(disk) == ["A.C"]
+    disk.erase("@0.C")
+    assert names(disk) == []
+
+
 def test_hobeta_goes_out_and_in(api, disk):
     disk.put("game.C", noise(700), start=25000)
     hobeta = disk.get("game.C", "hobeta")
@@ -150,7 +224,7 @@ def test_hobeta_goes_out_and_in(api, disk):
 
 
 def test_every_name_can_be_fetched_by_its_listed_text(disk):
-    wanted = ["a b", " a", "A B", "a.b.c", "../x/y", "@0", "100%", "?#&+", "Привет", "", "<b>\"",
+    wanted = ["a b", " a", "A B", "a.b.c", "../x/y", "@0a", "100%", "?#&+", "Привет", "", "<b>\"",
               b"\xf9\xc0\x00\x0d\x7f", b"a\x00b"]
     for number, name in enumerate(wanted):
         disk.put(name + (b".C" if isinstance(name, bytes) else ".C"), bytes([number]))
@@ -289,7 +363,7 @@ def test_a_blank_second_side_is_unused_whatever_the_free_count(api, disk, filler
     disk.put("a.C", noise(4096))
     disk.poke(9, 0xE3, b"\x18")
     dump = disk.export()[:4096] + filler * 4096 + noise(4096) + filler * (157 * 4096)
-    imported = Disk(api, api.post("/v1/images/import", dump, expect=201).json["id"])
+    imported = Disk.imported(api, dump)
     assert imported.get("a.C") == noise(4096)
 
 
