@@ -5,8 +5,27 @@
 #include "api.h"
 #include "core/base/bytes.h"
 
-static void add_version(void *items, const fdcd_version *version) {
-    api_append(items,
+/* Reads `?version=`, which must exist. Leaves `*version` alone without it. */
+static bool query_version(fdcd_request *request, int64_t *version) {
+    fdcd_snapshot snapshot;
+    if (!query_text(request, "version"))
+        return true;
+    if (!api_snapshot(request, &snapshot))
+        return false;
+    *version = snapshot.image.version;
+    return true;
+}
+
+typedef struct {
+    json_t *items;
+    int64_t last; /* the newest version to show */
+} version_list;
+
+static void add_version(void *context, const fdcd_version *version) {
+    version_list *list = context;
+    if (version->version > list->last)
+        return;
+    api_append(&list->items,
                json_pack("{sI sI so so}", "version", (json_int_t)version->version, "operation",
                          (json_int_t)version->operation, "kind", text_json(version->kind),
                          "created_at", text_json_time(version->created_at)));
@@ -15,13 +34,18 @@ static void add_version(void *items, const fdcd_version *version) {
 static bool list_versions(fdcd_request *request) {
     int64_t id;
     fdcd_page page;
-    if (!request_path_id(request, "id", &id) ||
+    version_list list = {.last = INT64_MAX - 1};
+    if (!request_path_id(request, "id", &id) || !query_version(request, &list.last) ||
         !api_page(request, API_DEFAULT_PAGE, API_LARGEST_PAGE, &page))
         return false;
-    json_t *items = json_array();
+    if (page.newest_first && (!page.after || page.after > list.last))
+        page.after = list.last + 1;
+    list.items = json_array();
     bool listed =
-        store_list_versions(request->app->store, id, &page, add_version, &items, &request->problem);
-    return api_respond_page(request, listed, items, &page);
+        store_list_versions(request->app->store, id, &page, add_version, &list, &request->problem);
+    if (!page.newest_first && page.next >= list.last)
+        page.next = 0;
+    return api_respond_page(request, listed, list.items, &page);
 }
 
 enum {
@@ -115,12 +139,12 @@ static bool compare_disks(fdcd_request *request, comparison *work) {
     return true;
 }
 
-/* `to` defaults to the newest version, and `from` to the one before `to`. */
+/* `to` defaults to `version` or else the newest, and `from` to the one before `to`. */
 static bool choose_versions(fdcd_request *request, fdcd_snapshot snapshots[2]) {
     fdcd_store *store = request->app->store;
     int64_t id, from = 0, to = 0;
     return request_path_id(request, "id", &id) && query_int(request, "from", 1, INT64_MAX, &from) &&
-           query_int(request, "to", 1, INT64_MAX, &to) &&
+           query_version(request, &to) && query_int(request, "to", 1, INT64_MAX, &to) &&
            store_snapshot(store, id, to, &snapshots[NEW], &request->problem) &&
            store_snapshot(store, id, from ? from : FDC_MAX(snapshots[NEW].image.version - 1, 1),
                           &snapshots[OLD], &request->problem);
@@ -165,8 +189,8 @@ static bool revert(fdcd_request *request) {
 }
 
 const fdcd_route history_routes[] = {
-    {"GET", "/v1/images/{id}/versions", list_versions, .query = "order limit after"},
-    {"GET", "/v1/images/{id}/diff", get_diff, .query = "from to", .memory_mb = 8},
+    {"GET", "/v1/images/{id}/versions", list_versions, .query = "version order limit after"},
+    {"GET", "/v1/images/{id}/diff", get_diff, .query = "version from to", .memory_mb = 8},
     {"POST", "/v1/images/{id}/revert", revert, .body = BODY_JSON},
     {0},
 };

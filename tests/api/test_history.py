@@ -40,6 +40,26 @@ def test_a_diff_names_the_sectors(api):
     assert api.get(f"/v1/images/{image}/diff?from=2&to=2").json["items"] == []
 
 
+def test_history_is_read_as_of_a_version(api):
+    image = import_trd(api, "as of")
+    path = f"/v1/images/{image}"
+    for number in (2, 3, 4):
+        write(api, image, stamp(number), expect=201)
+    for order, expected in (("oldest", [1, 2, 3]), ("newest", [3, 2, 1])):
+        for limit in (1, 2, 10):
+            assert [item["version"] for item in api.items(
+                path + "/versions", version=3, order=order, limit=limit)] == expected
+    assert api.get(path + "/versions", version=3, limit=3).json["next"] is None
+    for query, expected in (("version=3", (2, 3)), ("version=3&to=2", (1, 2))):
+        diff = api.get(f"{path}/diff?{query}").json
+        assert (diff["from"], diff["to"]) == expected
+    for read_path in ("", "/versions", "/diff", "/export?format=trd", "/files", "/files/@0",
+                      "/tracks", "/tracks/0/0", "/tracks/0/0/raw", "/tracks/0/0/cells",
+                      "/tracks/0/0/sectors/1"):
+        joint = "&" if "?" in read_path else "?"
+        api.get(f"{path}{read_path}{joint}version=5").problem(404, "version_not_found")
+
+
 def test_a_diff_across_a_format_adds_or_removes_every_sector(api):
     image = api.post("/v1/images", expect=201).json["id"]
     api.post("/v1/jobs", {"type": "format", "image": image}, expect=201)
