@@ -128,12 +128,13 @@ static void add_readings(fdc_sink *sink, const fdc_track *track, const fdc_secto
 
 static void add_sector(fdc_sink *sink, const fdc_track *track, const fdc_sector *sector,
                        uint32_t stored, bool extended) {
-    unsigned readings = extended && sector->id_crc_ok ? stored / sector->size : 1;
+    bool endless = fdc_sector_is_endless(sector);
+    unsigned readings = extended && sector->id_crc_ok && !endless ? stored / sector->size : 1;
     size_t end = sink->file->size + stored;
     if (readings > 1)
         add_readings(sink, track, sector, readings);
     else if (sector->has_data)
-        fdc_sink_add_data(sink, sector, FDC_MIN(stored, sector->size));
+        fdc_sink_add_data(sink, sector, endless ? stored : FDC_MIN(stored, sector->size));
     fdc_buffer_fill(sink->file, USUAL_FILL, end - sink->file->size);
 
     if (readings <= 1)
@@ -147,13 +148,31 @@ static void add_sector(fdc_sink *sink, const fdc_track *track, const fdc_sector 
         fdc_sink_lose(sink, sector->r, "has %u bytes although N = %u", sector->size, sector->n);
 }
 
+/* A DSK has one room for all of a track's sectors, and one without a known end may need more. */
+static void check_endless(fdc_sink *sink, const fdc_track *track, unsigned index, uint32_t stored) {
+    const fdc_sector *sector = &sink->scan.sectors[index];
+    uint8_t bytes[FDC_MAX_SECTOR_SIZE];
+    uint32_t start = fdc_sector_payload_cell(sector),
+             end = fdc_sink_stored_size(sink, index, false);
+    if (start < track->length)
+        end = FDC_MIN(end, (track->length - start) / fdc_byte_cells(sector->encoding));
+    fdc_sector_read(track, sector, bytes, end);
+    while (end && (!bytes[end - 1] || bytes[end - 1] == fdc_gap_byte(sector->encoding)))
+        end--;
+    if (end > stored + 2)
+        fdc_sink_lose(sink, sector->r, "has data past the %u bytes that the format stores", stored);
+}
+
 /* Adds the scanned track as `size` bytes. */
 static void add_track(fdc_sink *sink, const fdc_track *track, const track_plan *plan, size_t size,
                       bool extended) {
     size_t end = sink->file->size + size;
     add_track_header(sink, track, plan, extended);
-    for (unsigned i = 0; i < sink->scan.count; i++)
+    for (unsigned i = 0; i < sink->scan.count; i++) {
         add_sector(sink, track, &sink->scan.sectors[i], plan->stored[i], extended);
+        if (!extended && fdc_sector_is_endless(&sink->scan.sectors[i]))
+            check_endless(sink, track, i, plan->stored[i]);
+    }
     fdc_buffer_fill(sink->file, 0, end - sink->file->size);
 }
 

@@ -62,6 +62,7 @@ fdc_layout fdc_usual_layout(const fdc_layout_sector *sectors, unsigned count);
 struct fdc_sink {
     const fdc_disk *disk;
     unsigned cylinders, sides; /* what to write */
+    bool shape_asked;          /* the user gave both */
     fdc_buffer *file;
     fdc_notes *losses;
     fdc_error *error;
@@ -101,8 +102,14 @@ void fdc_sink_limit_cylinders(fdc_sink *sink, unsigned limit);
 /* Notes the scanned sectors past a format's `limit` as lost, and drops them from the scan. */
 void fdc_sink_limit_sectors(fdc_sink *sink, unsigned limit);
 
+/* With N over 7 and no right CRC, nothing shows where a sector's data ends. */
+static inline bool fdc_sector_is_endless(const fdc_sector *sector) {
+    return sector->has_data && !sector->data_crc_ok && sector->n > 7;
+}
+
 /* How many data bytes of the scan's sector `index` are worth storing: all, unless a bad sector
- * runs round the track into itself, or, with `overlap` false, into the next ID. */
+ * runs round the track into itself, or, with `overlap` false, into the next ID. A sector without
+ * a known end takes all up to the next ID, which is mostly more than its `size`. */
 uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap);
 
 /* Adds the first `size` bytes of a sector of the scanned track to the file. */

@@ -85,6 +85,37 @@ static void warn_of_wrong_hints(fdc_source *source, const fdc_import_hints *hint
                       hints->format ? "format" : "name's extension", said->name, found->name);
 }
 
+/* A raw image starts with whatever is on the disk, such as a file named FDI. So where a signature's
+ * reader has failed, the raw format that the user hints at gets its turn. */
+static bool read_as_hinted_raw(fdc_source *source, const fdc_import_hints *hints,
+                               const fdc_error *cause) {
+    const fdc_format *failed = source->format;
+    const fdc_format *raw = hints->format ? hints->format : fdc_format_of_extension(hints->name);
+    if (cause->code == FDC_NO_MEMORY || raw == failed ||
+        (raw != &fdc_format_trd && raw != &fdc_format_mgt && raw != &fdc_format_img) ||
+        !score(raw, source->bytes, source->size, hints))
+        return false;
+    fdc_disk_free(source->disk);
+    source->disk = NULL;
+    fdc_notes_free(source->warnings);
+    fdc_notes_add(source->warnings, "the file starts like %s, but is taken as %s: as %s, %s",
+                  failed->name, raw->name, failed->name, cause->detail);
+    source->format = raw;
+    if (raw->read(source))
+        return true;
+    source->format = failed;
+    return false;
+}
+
+static bool read_identified(fdc_source *source, const fdc_import_hints *hints) {
+    warn_of_wrong_hints(source, hints);
+    if (source->format->read(source))
+        return true;
+    fdc_error cause = *source->error;
+    return read_as_hinted_raw(source, hints, &cause) ||
+           FDC_FAIL(source->error, cause.code, "%s: %s", source->format->title, cause.detail);
+}
+
 static bool read_source(fdc_source *source, const fdc_import_hints *hints) {
     if (!source->size)
         return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT, "the file is empty");
@@ -101,11 +132,8 @@ static bool read_source(fdc_source *source, const fdc_import_hints *hints) {
                         "image, name its format",
                         source->size);
     source->format = format;
-    warn_of_wrong_hints(source, hints);
-    if (format->read(source))
-        return !source->warnings->text.failed || FDC_FAIL_MEMORY(source->error);
-    fdc_error cause = *source->error;
-    return FDC_FAIL(source->error, cause.code, "%s: %s", format->title, cause.detail);
+    return read_identified(source, hints) &&
+           (!source->warnings->text.failed || FDC_FAIL_MEMORY(source->error));
 }
 
 fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *hints,
@@ -140,6 +168,7 @@ static bool write_sink(fdc_sink *sink, const fdc_format *format,
                         FDC_MAX_CYLINDERS, FDC_MAX_SIDES);
     sink->cylinders = options->cylinders ? options->cylinders : sink->disk->cylinders;
     sink->sides = options->sides ? options->sides : sink->disk->sides;
+    sink->shape_asked = options->cylinders && options->sides;
     if (!format->write(sink))
         return false;
     if (sink->file->failed || sink->losses->text.failed)

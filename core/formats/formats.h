@@ -37,13 +37,13 @@ typedef struct {
 const fdc_format *fdc_identify(const uint8_t *bytes, size_t size, const fdc_import_hints *hints);
 
 /* The disk in an image file, or NULL with FDC_UNKNOWN_FORMAT, FDC_BAD_IMAGE, FDC_LIMIT or
- * FDC_NO_MEMORY. Sets `*format`, and adds what was guessed or repaired to `warnings`, which the
- * caller frees either way. `hints`, `format` and `warnings` may be NULL. */
+ * FDC_NO_MEMORY. Sets `*format`, and fills the empty list `warnings` with what was guessed or
+ * repaired; the caller frees it either way. `hints`, `format` and `warnings` may be NULL. */
 fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *hints,
                      const fdc_format **format, fdc_notes *warnings, fdc_error *error);
 
 typedef struct {
-    unsigned cylinders, sides; /* 0: the disk's own. What is cut off this way is no loss. */
+    unsigned cylinders, sides; /* 0: the disk's own. A cut is a loss only to an SCL's files. */
     bool lossy;                /* write the file even if it loses something */
 } fdc_export_options;
 

@@ -1,5 +1,6 @@
 #include "grid_private.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static size_t track_offset(const fdc_grid *grid, unsigned cylinders, unsigned sides,
@@ -105,4 +106,35 @@ bool fdc_grid_write(fdc_sink *sink, const fdc_grid *grid) {
     if (!formatted[0] && !formatted[1])
         fdc_notes_add(sink->losses, "every track is unformatted, from cylinder 0 side 0 on");
     return true;
+}
+
+static bool moves_a_track(fdc_sink *sink, const fdc_grid *written, const fdc_grid *read,
+                          unsigned cylinders, unsigned sides) {
+    for (unsigned i = 0; i < sink->cylinders * sink->sides; i++) {
+        unsigned cylinder = i / sink->sides, side = i % sink->sides;
+        if (read && read->sectors == written->sectors && cylinder < cylinders && side < sides &&
+            track_offset(read, cylinders, sides, cylinder, side) ==
+                track_offset(written, sink->cylinders, sink->sides, cylinder, side))
+            continue;
+        fdc_sink_scan(sink, cylinder, side, FDC_KEEPS_ALL);
+        if (sink->scan.count)
+            return true;
+    }
+    return false;
+}
+
+void fdc_grid_check_import(fdc_sink *sink, const fdc_grid *written, const fdc_grid *read,
+                           unsigned cylinders, unsigned sides) {
+    if (sink->shape_asked || !moves_a_track(sink, written, read, cylinders, sides))
+        return;
+    char outcome[96] = "refuse it";
+    if (read)
+        snprintf(outcome, sizeof outcome, "take it as %ux%ux%u and misplace cylinder %u side %u",
+                 cylinders, sides, read->sectors, sink->cylinder, sink->side);
+    fdc_notes_add(sink->losses,
+                  "the file cannot show that it is %ux%ux%u, so an import would %s: export as "
+                  "udi, %sor give both cylinders=%u and sides=%u to get it anyway",
+                  sink->cylinders, sink->sides, written->sectors, outcome,
+                  read && sides < sink->sides ? "give sides=1 if side 1 is unused, " : "",
+                  sink->cylinders, sink->sides);
 }

@@ -31,4 +31,10 @@ bool fdc_grid_read(fdc_source *source, const fdc_grid *grid, unsigned cylinders,
  * at the end of a side are no loss, as long as the disk holds anything. */
 bool fdc_grid_write(fdc_sink *sink, const fdc_grid *grid);
 
+/* A raw file does not state its shape. Notes a loss if an import, which would take it as `read` on
+ * `cylinders` and `sides`, would move a track, unless the user asked for the written shape.
+ * `read` is NULL if an import would refuse the file. */
+void fdc_grid_check_import(fdc_sink *sink, const fdc_grid *written, const fdc_grid *read,
+                           unsigned cylinders, unsigned sides);
+
 #endif

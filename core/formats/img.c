@@ -9,6 +9,14 @@ enum {
     AT_TOTAL_SECTORS = 19,
     AT_TRACK_SECTORS = 24,
     AT_SIDES = 26,
+    /* In a +3 disk specification. */
+    SPEC_AT_FORMAT = 0,
+    SPEC_AT_SIDEDNESS = 1,
+    SPEC_AT_CYLINDERS = 2,
+    SPEC_AT_SECTORS = 3,
+    SPEC_AT_N = 4,
+    SPEC_AT_BLOCK_SHIFT = 6,
+    SPEC_AT_DIRECTORY_BLOCKS = 7,
 };
 
 typedef struct {
@@ -25,20 +33,40 @@ static size_t size_of(disk_shape shape) {
     return (size_t)shape.cylinders * shape.sides * shape.sectors * SECTOR_SIZE;
 }
 
-/* The shape that a boot sector states, if the size bears it out. */
-static bool stated_shape(const uint8_t *bytes, size_t size, disk_shape *shape) {
-    if (size < SECTOR_SIZE || fdc_get_le16(bytes + AT_SECTOR_SIZE) != SECTOR_SIZE)
-        return false;
-    *shape =
-        (disk_shape){1, fdc_get_le16(bytes + AT_SIDES), fdc_get_le16(bytes + AT_TRACK_SECTORS)};
+/* Sets the cylinders, if `size` is the `stated` count of sectors or a few cylinders more. */
+static bool size_bears_out(size_t size, size_t stated, disk_shape *shape) {
     if (shape->sides < 1 || shape->sides > 2 || shape->sectors < 8 || shape->sectors > 21)
         return false;
-    size_t stated = (size_t)fdc_get_le16(bytes + AT_TOTAL_SECTORS) * SECTOR_SIZE;
-    size_t cylinder_size = size_of(*shape);
-    if (size < stated || size > stated + EXTRA_CYLINDERS * cylinder_size)
+    size_t cylinder_size = (size_t)shape->sides * shape->sectors * SECTOR_SIZE;
+    if (size < stated * SECTOR_SIZE ||
+        size > stated * SECTOR_SIZE + EXTRA_CYLINDERS * cylinder_size)
         return false;
     shape->cylinders = (unsigned)(size / cylinder_size);
     return size % cylinder_size == 0;
+}
+
+static bool dos_shape(const uint8_t *boot, size_t size, disk_shape *shape) {
+    shape->sides = fdc_get_le16(boot + AT_SIDES);
+    shape->sectors = fdc_get_le16(boot + AT_TRACK_SECTORS);
+    return fdc_get_le16(boot + AT_SECTOR_SIZE) == SECTOR_SIZE &&
+           size_bears_out(size, fdc_get_le16(boot + AT_TOTAL_SECTORS), shape);
+}
+
+static bool plus3_shape(const uint8_t *spec, size_t size, disk_shape *shape) {
+    unsigned sidedness = spec[SPEC_AT_SIDEDNESS] & 3; /* one side, alternate, successive */
+    shape->sides = sidedness ? 2 : 1;
+    shape->sectors = spec[SPEC_AT_SECTORS];
+    return spec[SPEC_AT_FORMAT] <= 3 && sidedness <= 2 && spec[SPEC_AT_N] == 2 &&
+           spec[SPEC_AT_BLOCK_SHIFT] >= 3 && spec[SPEC_AT_BLOCK_SHIFT] <= 7 &&
+           spec[SPEC_AT_DIRECTORY_BLOCKS] &&
+           size_bears_out(size, (size_t)spec[SPEC_AT_CYLINDERS] * shape->sides * shape->sectors,
+                          shape);
+}
+
+/* The shape that the first sector states, if the size bears it out. */
+static bool stated_shape(const uint8_t *bytes, size_t size, disk_shape *shape) {
+    return size >= SECTOR_SIZE &&
+           (dos_shape(bytes, size, shape) || plus3_shape(bytes, size, shape));
 }
 
 /* Returns how many cylinders past the usual ones the size has, or -1 if no shape has that size. */
@@ -52,6 +80,23 @@ static int shape_of_size(size_t size, disk_shape *shape) {
         }
     }
     return -1;
+}
+
+/* A usual shape, or else any count of whole tracks of 9 or 10 sectors. */
+static bool guessed_shape(size_t size, disk_shape *shape) {
+    static const disk_shape one_sided[] = {{40, 1, 9}, {80, 1, 10}};
+    if (shape_of_size(size, shape) >= 0)
+        return true;
+    for (unsigned i = 0; i < FDC_COUNT(one_sided); i++) {
+        *shape = one_sided[i];
+        size_t track_size = (size_t)shape->sectors * SECTOR_SIZE, tracks = size / track_size;
+        if (tracks > shape->cylinders + EXTRA_CYLINDERS)
+            shape->sides = 2;
+        shape->cylinders = (unsigned)FDC_MIN(tracks / shape->sides, (size_t)FDC_MAX_CYLINDERS);
+        if (size_of(*shape) == size)
+            return true;
+    }
+    return false;
 }
 
 static fdc_grid grid_of(disk_shape shape, bool has_boot_sector) {
@@ -70,14 +115,15 @@ static int sniff_img(const uint8_t *bytes, size_t size) {
     disk_shape shape;
     if (stated_shape(bytes, size, &shape))
         return FDC_SNIFF_LIKELY;
-    int extra = shape_of_size(size, &shape);
-    return extra < 0 ? FDC_SNIFF_IF_TOLD : extra ? FDC_SNIFF_IF_NAMED : FDC_SNIFF_USUAL_SIZE;
+    if (shape_of_size(size, &shape) == 0)
+        return FDC_SNIFF_USUAL_SIZE;
+    return guessed_shape(size, &shape) ? FDC_SNIFF_IF_NAMED : FDC_SNIFF_IF_TOLD;
 }
 
 static bool read_img(fdc_source *source) {
     disk_shape shape;
     bool stated = stated_shape(source->bytes, source->size, &shape);
-    if (!stated && shape_of_size(source->size, &shape) < 0)
+    if (!stated && !guessed_shape(source->size, &shape))
         return FDC_SOURCE_FAIL(source,
                                "%zu bytes fit no known disk, such as 368640 (360K) or 737280 "
                                "(720K), and no boot sector at offset 0 gives the shape",
@@ -119,7 +165,13 @@ static bool has_boot_sector(const fdc_sink *sink, disk_shape shape) {
 static bool write_img(fdc_sink *sink) {
     disk_shape shape = {sink->cylinders, sink->sides, usual_sectors(sink)};
     fdc_grid grid = grid_of(shape, has_boot_sector(sink, shape));
-    return fdc_grid_write(sink, &grid);
+    if (!fdc_grid_write(sink, &grid))
+        return false;
+    bool stated = stated_shape(sink->file->data, sink->file->size, &shape);
+    bool readable = stated || guessed_shape(sink->file->size, &shape);
+    fdc_grid read = grid_of(shape, stated);
+    fdc_grid_check_import(sink, &grid, readable ? &read : NULL, shape.cylinders, shape.sides);
+    return true;
 }
 
 const fdc_format fdc_format_img = {

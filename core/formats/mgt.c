@@ -16,12 +16,17 @@ static int sniff_mgt(const uint8_t *bytes, size_t size) {
     return size % fdc_grid_track_size(&fdc_grid_mgt) ? FDC_SNIFF_IF_TOLD : FDC_SNIFF_IF_NAMED;
 }
 
+static void shape_of_size(size_t size, unsigned *cylinders, unsigned *sides) {
+    /* One side, if 84 cylinders hold it. */
+    *sides = size <= SIDE_SIZE / 80 * 84 ? 1 : 2;
+    size_t cylinder_size = *sides * fdc_grid_track_size(&fdc_grid_mgt);
+    *cylinders = (unsigned)FDC_MIN((size + cylinder_size - 1) / cylinder_size, UINT32_MAX);
+}
+
 static bool read_mgt(fdc_source *source) {
     size_t size = source->size;
-    /* One side, if 84 cylinders hold it. */
-    unsigned sides = size <= SIDE_SIZE / 80 * 84 ? 1 : 2;
-    size_t cylinder_size = sides * fdc_grid_track_size(&fdc_grid_mgt);
-    unsigned cylinders = (unsigned)FDC_MIN((size + cylinder_size - 1) / cylinder_size, UINT32_MAX);
+    unsigned cylinders, sides;
+    shape_of_size(size, &cylinders, &sides);
     if (size != 2 * SIDE_SIZE)
         fdc_notes_add(source->warnings,
                       "the file has %zu bytes, not %d: taken as %u cylinders and %u sides", size,
@@ -30,7 +35,12 @@ static bool read_mgt(fdc_source *source) {
 }
 
 static bool write_mgt(fdc_sink *sink) {
-    return fdc_grid_write(sink, &fdc_grid_mgt);
+    if (!fdc_grid_write(sink, &fdc_grid_mgt))
+        return false;
+    unsigned cylinders, sides;
+    shape_of_size(sink->file->size, &cylinders, &sides);
+    fdc_grid_check_import(sink, &fdc_grid_mgt, &fdc_grid_mgt, cylinders, sides);
+    return true;
 }
 
 const fdc_format fdc_format_mgt = {

@@ -3,6 +3,7 @@
 
 #include "grid_private.h"
 #include "trdos_disk_private.h"
+#include "trdos_sides.h"
 
 static const char SIGNATURE[] = "SINCLAIR";
 
@@ -14,8 +15,20 @@ enum {
     MAX_SECTORS = FDC_MAX_CYLINDERS * FDC_MAX_SIDES * FDC_TRDOS_SECTORS,
 };
 
+/* A TRD whose first file is named SINCLAIR reads as an SCL too, with sectors to spare. */
+static bool could_be_trd(const uint8_t *bytes, size_t size) {
+    if (size % FDC_TRDOS_SECTOR_SIZE)
+        return false;
+    size_t list_end = HEADER_SIZE + bytes[AT_COUNT] * ENTRY_SIZE, end = list_end;
+    for (size_t at = HEADER_SIZE + ENTRY_SIZE - 1; at < FDC_MIN(list_end, size); at += ENTRY_SIZE)
+        end += bytes[at] * FDC_TRDOS_SECTOR_SIZE;
+    return end + SUM_SIZE + FDC_TRDOS_SECTOR_SIZE <= size &&
+           fdc_get_le32(bytes + end) != fdc_byte_sum(bytes, end);
+}
+
 static int sniff_scl(const uint8_t *bytes, size_t size) {
-    return fdc_sniff_signature(bytes, size, SIGNATURE);
+    int sniffed = fdc_sniff_signature(bytes, size, SIGNATURE);
+    return sniffed && could_be_trd(bytes, size) ? FDC_SNIFF_ODD_SIZE : sniffed;
 }
 
 static void check_sum(fdc_source *source, size_t end) {
@@ -54,15 +67,23 @@ static bool read_scl(fdc_source *source) {
     return fdc_trdos_disk_of_files(source, entries, count, data, size);
 }
 
-/* A disk's sectors as a TRD holds them. */
+/* The exported tracks as a TRD holds them, which may be fewer than the file system uses. */
 typedef struct {
     const uint8_t *bytes;
-    unsigned sectors;
+    unsigned system_sides;
+    unsigned files_end; /* the position after the last file */
     bool listed[MAX_SECTORS];
 } flat_disk;
 
-static const uint8_t *sector_at(const flat_disk *disk, unsigned position) {
-    return disk->bytes + (size_t)position * FDC_TRDOS_SECTOR_SIZE;
+/* Points the sink at a position's track. Returns the sector, or NULL if it is not exported. */
+static const uint8_t *seek(fdc_sink *sink, const flat_disk *disk, unsigned position) {
+    sink->cylinder = position / FDC_TRDOS_SECTORS / disk->system_sides;
+    sink->side = position / FDC_TRDOS_SECTORS % disk->system_sides;
+    if (sink->cylinder >= sink->cylinders || sink->side >= sink->sides)
+        return NULL;
+    size_t track = (size_t)sink->cylinder * sink->sides + sink->side;
+    return disk->bytes + track * FDC_TRDOS_TRACK_SIZE +
+           position % FDC_TRDOS_SECTORS * FDC_TRDOS_SECTOR_SIZE;
 }
 
 /* Returns how many files there are that are not deleted. */
@@ -73,44 +94,52 @@ static unsigned list_files(flat_disk *disk, fdc_trdos_entry *files) {
         if (entry.name[0] == FDC_TRDOS_END)
             break;
         memset(disk->listed + fdc_trdos_entry_position(&entry), true, entry.sectors);
-        if (entry.name[0] != FDC_TRDOS_DELETED)
-            files[count++] = entry;
+        if (entry.name[0] == FDC_TRDOS_DELETED)
+            continue;
+        files[count++] = entry;
+        if (entry.sectors)
+            disk->files_end =
+                FDC_MAX(disk->files_end, fdc_trdos_entry_position(&entry) + entry.sectors);
     }
     return count;
 }
 
 static void add_content(fdc_sink *sink, const flat_disk *disk, const fdc_trdos_entry *file) {
-    unsigned start = fdc_trdos_entry_position(file), end = start + file->sectors;
-    for (unsigned position = start; position < end; position++) {
-        if (position < disk->sectors)
-            fdc_buffer_append(sink->file, sector_at(disk, position), FDC_TRDOS_SECTOR_SIZE);
-        else
-            fdc_buffer_fill(sink->file, 0, FDC_TRDOS_SECTOR_SIZE);
+    unsigned start = fdc_trdos_entry_position(file);
+    const char *loss = NULL;
+    for (unsigned position = start; position < start + file->sectors; position++) {
+        const uint8_t *bytes = seek(sink, disk, position);
+        if (bytes) {
+            fdc_buffer_append(sink->file, bytes, FDC_TRDOS_SECTOR_SIZE);
+            continue;
+        }
+        fdc_buffer_fill(sink->file, 0, FDC_TRDOS_SECTOR_SIZE);
+        loss = sink->cylinder >= sink->cylinders ? "runs past the last cylinder"
+                                                 : "has sectors on side 1, which is left out";
     }
-    if (file->sectors && end > disk->sectors)
-        fdc_notes_add(sink->losses,
-                      "the file at logical track %u sector %u runs past the last cylinder",
-                      file->first_track, file->first_sector);
+    if (loss)
+        fdc_notes_add(sink->losses, "the file at logical track %u sector %u %s", file->first_track,
+                      file->first_sector, loss);
 }
 
-/* Loaders keep data in sectors that are neither free nor in any file. */
+/* Loaders keep data in sectors that are neither free nor in any file. A first free sector that
+ * lies in the catalogue or before the end of a file says nothing about what is free. */
 static void check_unlisted(fdc_sink *sink, const flat_disk *disk) {
     const uint8_t *system = disk->bytes + FDC_TRDOS_SYSTEM_OFFSET;
     unsigned used =
         system[FDC_TRDOS_AT_FREE_TRACK] * FDC_TRDOS_SECTORS + system[FDC_TRDOS_AT_FREE_SECTOR];
-    for (unsigned at = FDC_TRDOS_SECTORS; at < FDC_MIN(used, disk->sectors); at++) {
-        const uint8_t *bytes = sector_at(disk, at);
-        if (disk->listed[at] || memcmp(bytes, bytes + 1, FDC_TRDOS_SECTOR_SIZE - 1) == 0)
-            continue;
-        sink->cylinder = at / FDC_TRDOS_SECTORS / sink->sides;
-        sink->side = at / FDC_TRDOS_SECTORS % sink->sides;
-        fdc_sink_lose(sink, at % FDC_TRDOS_SECTORS + 1, "is in use, but by no file");
+    if (used < FDC_TRDOS_SECTORS || used < disk->files_end)
+        used = MAX_SECTORS;
+    for (unsigned at = FDC_TRDOS_SECTORS; at < used; at++) {
+        const uint8_t *bytes = seek(sink, disk, at);
+        if (bytes && !disk->listed[at] && memcmp(bytes, bytes + 1, FDC_TRDOS_SECTOR_SIZE - 1) != 0)
+            fdc_sink_lose(sink, at % FDC_TRDOS_SECTORS + 1, "is in use, but by no file");
     }
 }
 
-static void write_files(fdc_sink *sink, const uint8_t *bytes) {
+static void write_files(fdc_sink *sink, const uint8_t *bytes, unsigned system_sides) {
     const uint8_t *system = bytes + FDC_TRDOS_SYSTEM_OFFSET;
-    flat_disk disk = {.bytes = bytes, .sectors = sink->cylinders * sink->sides * FDC_TRDOS_SECTORS};
+    flat_disk disk = {.bytes = bytes, .system_sides = system_sides};
     fdc_trdos_entry files[FDC_TRDOS_MAX_FILES];
     unsigned count = list_files(&disk, files);
     if (system[FDC_TRDOS_AT_MARK] != FDC_TRDOS_MARK)
@@ -131,28 +160,25 @@ static void write_files(fdc_sink *sink, const uint8_t *bytes) {
     check_unlisted(sink, &disk);
 }
 
-/* A one-sided file system leaves the other side out, as the user's own cut would. */
-static bool is_one_sided(const fdc_disk *disk) {
+static unsigned sides_of_file_system(const fdc_disk *disk) {
     const fdc_track *track = fdc_disk_track(disk, 0, 0);
-    uint8_t system[FDC_TRDOS_SECTOR_SIZE];
+    uint8_t system[FDC_TRDOS_SECTOR_SIZE] = {0};
     fdc_sector sector;
-    unsigned cylinders, sides;
-    if (!fdc_find_sector(track, FDC_TRDOS_SYSTEM_SECTOR, &sector) || !sector.has_data)
-        return false;
-    fdc_sector_read(track, &sector, system, sizeof system);
-    fdc_trdos_disk_shape(system[FDC_TRDOS_AT_DISK_TYPE], &cylinders, &sides);
-    return sides == 1;
+    if (fdc_find_sector(track, FDC_TRDOS_SYSTEM_SECTOR, &sector) && sector.has_data)
+        fdc_sector_read(track, &sector, system, sizeof system);
+    return fdc_trdos_sides(system, disk);
 }
 
 static bool write_scl(fdc_sink *sink) {
     fdc_buffer *file = sink->file, sectors = {0};
-    if (is_one_sided(sink->disk))
-        sink->sides = 1;
+    unsigned system_sides = sides_of_file_system(sink->disk);
+    /* A one-sided file system leaves the other side out, as the user's own cut would. */
+    sink->sides = FDC_MIN(sink->sides, system_sides);
     sink->file = &sectors;
     bool done = fdc_grid_write(sink, &fdc_grid_trdos);
     sink->file = file;
     if (done)
-        write_files(sink, sectors.data);
+        write_files(sink, sectors.data, system_sides);
     fdc_buffer_free(&sectors);
     return done;
 }

@@ -126,12 +126,15 @@ uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap
     if (!sector->has_data || sector->data_crc_ok)
         return sector->has_data ? sector->size : 0;
     uint32_t length = fdc_disk_track(sink->disk, sink->cylinder, sink->side)->length;
-    unsigned next = overlap ? index : (index + 1) % sink->scan.count;
+    bool endless = fdc_sector_is_endless(sector);
+    unsigned next = overlap && !endless ? index : (index + 1) % sink->scan.count;
     uint32_t end = sink->scan.sectors[next].id_cell + (next <= index ? length : 0);
     uint32_t start = fdc_sector_payload_cell(sector);
     uint32_t room = end > start ? (end - start) / fdc_byte_cells(sector->encoding) : 0;
-    /* With its own ID at the end, an import can tell where the track closes. */
+    /* With that ID at the end, an import can tell where the fields meet. */
     room += overlap ? fdc_mark_bytes(sector->encoding) + 6 : 0;
+    if (endless)
+        return FDC_MIN(FDC_MAX(room, sector->size), (uint32_t)FDC_MAX_SECTOR_SIZE);
     return FDC_MIN(sector->size, FDC_MAX(room, 1U));
 }
 

@@ -1,6 +1,7 @@
 /* TRD: a TR-DOS disk's bare sectors. The size does not give the shape, and files are often cut. */
 #include "grid_private.h"
 #include "trdos_layout.h"
+#include "trdos_sides.h"
 
 enum {
     SYSTEM_END = FDC_TRDOS_SYSTEM_OFFSET + FDC_TRDOS_AT_MARK + 1,
@@ -52,6 +53,25 @@ static int sniff_trd(const uint8_t *bytes, size_t size) {
                                                                : FDC_SNIFF_IF_TOLD;
 }
 
+/* The disk type's shape, or a larger one if the size calls for it. */
+static void shape_of_file(const uint8_t *bytes, size_t size, unsigned *cylinders, unsigned *sides) {
+    fdc_trdos_disk_shape(system_byte(bytes, size, FDC_TRDOS_AT_DISK_TYPE), cylinders, sides);
+    size_t tracks = (size + FDC_TRDOS_TRACK_SIZE - 1) / FDC_TRDOS_TRACK_SIZE;
+    /* A one-sided disk that was dumped by a two-sided drive keeps its blank side in the file. */
+    if (tracks >= 2 * (size_t)*cylinders)
+        *sides = 2;
+    size_t stored = (tracks + *sides - 1) / *sides;
+    *cylinders = FDC_MAX(*cylinders, (unsigned)FDC_MIN(stored, (size_t)UINT32_MAX));
+}
+
+static void warn_of_second_side(fdc_source *source, uint8_t type) {
+    bool both = fdc_trdos_sides(source->bytes + FDC_TRDOS_SYSTEM_OFFSET, source->disk) == 2;
+    fdc_notes_add(source->warnings, "disk type 0x%02X has one side%s", type,
+                  both ? ", but the free space and the data on side 1 need two: the file system "
+                         "is taken as two-sided"
+                       : ": the file system is taken as one-sided, on side 0");
+}
+
 static bool read_trd(fdc_source *source) {
     size_t size = source->size;
     uint8_t type = system_byte(source->bytes, size, FDC_TRDOS_AT_DISK_TYPE);
@@ -62,26 +82,32 @@ static bool read_trd(fdc_source *source) {
                       "as two-sided, with at least 80 cylinders",
                       type);
     size_t typed_size = (size_t)cylinders * sides * FDC_TRDOS_TRACK_SIZE;
-    /* A one-sided disk that was dumped by a two-sided drive keeps its blank side in the file. */
-    if (size >= FULL_SIZE || size == 2 * typed_size)
-        sides = 2;
-    size_t cylinder_size = (size_t)sides * FDC_TRDOS_TRACK_SIZE;
-    size_t stored = (size + cylinder_size - 1) / cylinder_size;
-    cylinders = FDC_MAX(cylinders, (unsigned)FDC_MIN(stored, (size_t)UINT32_MAX));
+    unsigned typed_sides = sides;
+    shape_of_file(source->bytes, size, &cylinders, &sides);
+    size_t whole_size = (size_t)cylinders * sides * FDC_TRDOS_TRACK_SIZE;
     if (size > typed_size)
         fdc_notes_add(source->warnings,
                       "the file has %zu bytes, more than the %zu of its disk type: taken as %u "
                       "cylinders and %u sides",
                       size, typed_size, cylinders, sides);
-    if (size < cylinders * cylinder_size)
+    if (size < whole_size)
         fdc_notes_add(source->warnings,
                       "the file is short: it ends at %zu bytes of %zu, and zeros fill the rest",
-                      size, cylinders * cylinder_size);
-    return fdc_grid_read(source, &fdc_grid_trdos, cylinders, sides, source->bytes, size);
+                      size, whole_size);
+    if (!fdc_grid_read(source, &fdc_grid_trdos, cylinders, sides, source->bytes, size))
+        return false;
+    if (sides > typed_sides)
+        warn_of_second_side(source, type);
+    return true;
 }
 
 static bool write_trd(fdc_sink *sink) {
-    return fdc_grid_write(sink, &fdc_grid_trdos);
+    if (!fdc_grid_write(sink, &fdc_grid_trdos))
+        return false;
+    unsigned cylinders, sides;
+    shape_of_file(sink->file->data, sink->file->size, &cylinders, &sides);
+    fdc_grid_check_import(sink, &fdc_grid_trdos, &fdc_grid_trdos, cylinders, sides);
+    return true;
 }
 
 const fdc_format fdc_format_trd = {

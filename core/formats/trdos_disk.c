@@ -6,14 +6,22 @@ enum {
     USUAL_CYLINDERS = 80,
     CYLINDER_SECTORS = 2 * FDC_TRDOS_SECTORS,
     LAST_POSITION = 256 * FDC_TRDOS_SECTORS - 1, /* a logical track is one byte */
+    END_SUBSTITUTE = '_',
 };
 
 /* Returns the position after the last file. */
-static unsigned write_catalogue(uint8_t *catalogue, const fdc_trdos_entry *entries,
-                                unsigned count) {
+static unsigned write_catalogue(uint8_t *catalogue, const fdc_trdos_entry *entries, unsigned count,
+                                fdc_notes *warnings) {
     unsigned position = FDC_TRDOS_SECTORS;
     for (unsigned i = 0; i < count; i++) {
         fdc_trdos_entry entry = entries[i];
+        if (entry.name[0] == FDC_TRDOS_END) {
+            entry.name[0] = END_SUBSTITUTE;
+            fdc_notes_add(warnings,
+                          "the name of entry %u starts with byte 00, which would end the "
+                          "catalogue: it now starts with \"%c\"",
+                          i, END_SUBSTITUTE);
+        }
         entry.first_sector = position % FDC_TRDOS_SECTORS;
         entry.first_track = (uint8_t)(position / FDC_TRDOS_SECTORS);
         fdc_trdos_entry_build(&entry, catalogue + i * FDC_TRDOS_ENTRY_SIZE);
@@ -36,7 +44,7 @@ static void write_system_sector(uint8_t *sector, const fdc_trdos_entry *entries,
 bool fdc_trdos_disk_of_files(fdc_source *source, const fdc_trdos_entry *entries, unsigned count,
                              const uint8_t *data, size_t size) {
     uint8_t first_track[FDC_TRDOS_TRACK_SIZE] = {0};
-    unsigned end = write_catalogue(first_track, entries, count);
+    unsigned end = write_catalogue(first_track, entries, count, source->warnings);
     if (end > LAST_POSITION)
         return FDC_SOURCE_FAIL(source, "its files take %u sectors, and TR-DOS can address %d",
                                end - FDC_TRDOS_SECTORS, LAST_POSITION - FDC_TRDOS_SECTORS);

@@ -57,6 +57,23 @@ def test_an_8k_sector_fills_one_ordinary_track(api, extended, status):
         assert copy.sector(0, 0, 1)[:6144] == noise(6144) and copy.track()["length"] == 6250
 
 
+@pytest.mark.parametrize("n", [8, 9, 0x80, 0xFF])
+def test_a_bad_sector_with_n_over_7_keeps_all_up_to_the_next_id(api, n):
+    odd = Sector(1, n, noise(512), (0x20, 0x20))
+    image = Imported(api, dsk([[odd, Sector(2)]]))
+    for name in "edsk", "fdi", "dsk":
+        assert odd.content in image.export(name), name
+        copy = image.through(name)
+        assert odd.content in copy.export("edsk"), name
+        assert copy.facts("r", "data_crc_ok") == [(1, False), (2, True)]
+
+
+def test_dsk_names_what_it_cuts_from_a_sector_with_n_over_7(api):
+    track = [Sector(1, 8, noise(512), (0x20, 0x20)), Sector(2, 1)]
+    assert Imported(api, dsk([track])).losses("dsk") == [
+        "cylinder 0 side 0 sector 1 has data past the 256 bytes that the format stores"]
+
+
 def test_over_29_sectors_and_fm(api):
     for track, mode, encoding in (plain_tracks(1, 1, 32, 0), 2, "mfm"), \
                                  (plain_tracks(1, 1, 10, 1), 1, "fm"):
@@ -88,7 +105,8 @@ def test_td0_packings(api, packing):
     tracks = plain_tracks(2, 2)
     tracks[1][0].data = b"ab" * 256
     image = Imported(api, td0(tracks, 2, packing))
-    assert image.export("img") == b"".join(s.content for track in tracks for s in track)
+    assert image.export("img", cylinders=2, sides=2) == b"".join(
+        s.content for track in tracks for s in track)
     assert not image.warnings
 
 
@@ -186,6 +204,33 @@ def test_a_boot_sector_gives_the_shape(api):
     file = struct.pack("<11xH6xH3xHH", 512, 720, 9, 1).ljust(368640, b"\0")
     image = Imported(api, file)
     assert image.shape == (80, 1) and not image.warnings
+
+
+def test_a_plus3_specification_gives_the_shape(api):
+    file = bytes([0, 0x80, 80, 9, 2, 1, 4, 2, 0x2A, 0x52]) + noise(368630)
+    image = Imported(api, file)
+    assert image.shape == (80, 1) and not image.warnings
+    assert image.sector(1, 0, 1) == file[4608:5120] and image.export("img") == file
+
+
+@pytest.mark.parametrize("name, shape, outcome", [
+    ("img", (40, 2, 9), None), ("img", (80, 2, 9), None), ("img", (40, 1, 9), None),
+    ("img", (35, 1, 9), None), ("img", (80, 1, 10), None), ("mgt", (80, 1, 10), None),
+    ("img", (80, 1, 9), "as 40x2x9"), ("img", (80, 1, 8), "as 40x2x8"),
+    ("img", (40, 2, 10), "as 80x1x10"), ("mgt", (40, 2, 10), "as 80x1x10"),
+    ("img", (2, 1, 8), "refuse")])
+def test_a_raw_export_comes_back_in_its_shape_or_is_a_loss(api, name, shape, outcome):
+    cylinders, sides, _ = shape
+    tracks = plain_tracks(*shape)
+    image = Imported(api, dsk(tracks, sides))
+    file = image.export(name, cylinders=cylinders, sides=sides)
+    assert file == b"".join(s.content for track in tracks for s in track)
+    if outcome:
+        [loss] = image.losses(name)
+        assert outcome in loss and f"cylinders={cylinders} and sides={sides}" in loss
+    else:
+        assert image.export(name) == image.export(name, sides=sides) == file
+        assert Imported(api, file, name="x." + name).shape == (cylinders, sides)
 
 
 def run_script(image, board, steps):

@@ -91,3 +91,8 @@ def test_a_stray_track_on_side_1_is_no_loss_once_it_is_cut_off(api, shared):
     disk = gzip.decompress(stem.with_name(stem.name + ".trd.gz").read_bytes())
     assert image.export("trd", sides=1) == disk
     assert image.losses("scl") == []
+
+
+def test_data_behind_a_useless_free_pointer_is_a_loss_to_scl(api, shared):
+    losses = Imported(api, (shared / "images/ufo1.td0.gz").read_bytes()).losses("scl")
+    assert losses[0].endswith("is in use, but by no file") and losses[-1] == "and 406 more"

@@ -21,6 +21,8 @@ BASIC = trdos_entry(b"vars    B", 259, 134, 2)
     (688128, 0x16, (84, 2), "84 cylinders"),
     (1048576, 0x16, (128, 2), "128 cylinders"),
     (344064, 0x18, (84, 1), "84 cylinders"),
+    (344064, 0x19, (42, 2), "42 cylinders"),
+    (327000, 0x19, (40, 2), "short"),
     (655360, 0x17, (80, 2), "more than"),
     (655360, 0x18, (80, 2), "more than"),
     (655360, 0x19, (80, 2), "more than"),
@@ -53,6 +55,20 @@ def test_a_blank_system_sector_is_no_error(api):
 def test_a_file_name_is_no_signature(api, name):
     file = trd(8192, entries=trdos_entry(name + b"C", 0, 256, 1) + b"\0\1")
     assert Imported(api, file).format == "trd"
+
+
+@pytest.mark.parametrize("hint", [{"name": "x.trd"}, {"format": "trd"}])
+@pytest.mark.parametrize("name", [b"SINCLAIR", b"FDI     ", b"SCP     ", b"EXTENDED", b"UDI!    "])
+def test_a_hint_settles_a_signature_without_a_system_sector(api, name, hint):
+    file = (trdos_entry(name + b"C", 0, 256, 1) + b"\0\1").ljust(4096, b"\0") + noise(4096)
+    image = Imported(api, file, **hint)
+    assert image.format == "trd" and image.export("trd") == file.ljust(655360, b"\0")
+
+
+def test_a_cut_fdi_keeps_its_own_error(api):
+    file = fdi(plain_tracks(2, 1))[:4096]
+    detail = api.post("/v1/images/import", file, name="x.fdi").problem(422, "bad_image")
+    assert detail.startswith("ZX Spectrum FDI: cylinder 0 side 0 needs")
 
 
 def test_side_1_has_head_0_and_survives_hfe(api):
@@ -90,11 +106,74 @@ def test_cylinder_83_reads_through_the_controller(api):
 
 def test_a_one_sided_disk_in_a_two_sided_file(api):
     file = bytearray(trd(655360, 0x18, trdos_entry(b"data    C", 0, 256, 1) + b"\0\1"))
+    file[0x8E1] = 1
     for track in range(1, 160, 2):
         file[track * 4096:(track + 1) * 4096] = bytes(4096)
     image = Imported(api, bytes(file))
     assert image.get("/files/data.C").body == file[8192:8448]
     assert image.export("scl")[23:-4] == file[8192:8448]
+    assert "taken as one-sided" in image.warnings
+
+
+def disk_with_a_file(size=655360, disk_type=0x16, sectors=40):
+    """A TRD with one file at logical track 1, and the free space of an 80x2 disk."""
+    file = bytearray(trd(size, disk_type, trdos_entry(b"data    C", 0, 256, sectors) + b"\0\1"))
+    file[0x8E1:0x8E3] = sectors % 16, 1 + sectors // 16
+    file[0x8E5:0x8E7] = struct.pack("<H", 2544 - sectors)
+    return bytes(file)
+
+
+def test_scl_follows_a_two_sided_file_system_whose_type_lies(api):
+    file = disk_with_a_file(disk_type=0x18)
+    image = Imported(api, file)
+    assert "taken as two-sided" in image.warnings
+    assert image.export("scl")[23:-4] == file[4096:4096 + 40 * 256]
+
+
+def test_a_cut_into_a_file_is_a_loss_to_scl(api):
+    file = disk_with_a_file()
+    image, start = Imported(api, file), "the file at logical track 1 sector 0 "
+    assert image.losses("scl", sides=1) == [start + "has sectors on side 1, which is left out"]
+    assert image.losses("scl", cylinders=1) == [start + "runs past the last cylinder"]
+    assert image.losses("scl", cylinders=2) == []
+    assert image.export("scl", sides=1, lossy=True)[23:-4] == (
+        bytes(4096) + file[8192:12288] + bytes(2048))
+
+
+@pytest.mark.parametrize("first_free, sectors, lost", [
+    (b"\0\0", 0, range(1, 17)), (b"\1\1", 14, [15, 16]), (b"\x0e\1", 14, [])])
+def test_scl_trusts_only_a_plausible_first_free_sector(api, first_free, sectors, lost):
+    file = disk_with_a_file(8192, sectors=sectors)
+    assert Imported(api, file[:0x8E1] + first_free + file[0x8E3:]).losses("scl") == [
+        f"cylinder 0 side 1 sector {r} is in use, but by no file" for r in lost]
+
+
+def test_a_name_that_starts_with_00_hides_no_file(api):
+    image = Imported(api, scl([b"\0" + BASIC[1:], BASIC]))
+    assert "entry 0 starts with byte 00" in image.warnings
+    assert image.export("scl") == scl([b"_" + BASIC[1:], BASIC])
+
+
+def one_sided_on_two_sides(api, cylinders, content):
+    image = Imported(api, bytes(655360))
+    image = image.through("udi", cylinders=cylinders)
+    api.post("/v1/jobs", {"type": "format", "image": image.id, "label": "$x"}, expect=201)
+    api.put(image.url + "/files/a.C", content, expect=201)
+    return image
+
+
+def test_a_one_sided_file_system_on_42x2_comes_back(api):
+    copy = one_sided_on_two_sides(api, 42, noise(9000)).through("trd")
+    assert copy.shape == (42, 2) and copy.get("/files/a.C").body == noise(9000)
+
+
+def test_a_trd_that_would_come_back_in_another_shape_is_a_loss(api):
+    image = one_sided_on_two_sides(api, 80, noise(9000))
+    [loss] = image.losses("trd", cylinders=40)
+    assert "is 40x2x16" in loss and "as 80x1x16" in loss and "sides=1" in loss
+    assert len(image.export("trd", cylinders=40, sides=2)) == 327680
+    for query in {}, {"sides": 1}:
+        assert image.through("trd", **query).get("/files/a.C").body == noise(9000)
 
 
 def test_the_shape_follows_a_later_format(api):
@@ -158,7 +237,7 @@ def test_trd_names_each_thing_that_it_cannot_hold(api):
     tracks[0].append(Sector(17, 1))
     tracks[1] = tracks[3] = []
     image = Imported(api, fdi(tracks))
-    answer = api.get(image.url + "/export", format="trd")
+    answer = api.get(image.url + "/export", format="trd", cylinders=4, sides=1)
     assert "cylinder 0 side 0 sector 2 has a data CRC error" in answer.problem(422, "lossy_export")
     assert sorted(answer.json["losses"]) == [f"cylinder 0 side 0 sector {loss}" for loss in (
         "1 has a duplicate", "17 is outside the format's sectors 1 to 16", "2 has a data CRC error",
