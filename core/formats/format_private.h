@@ -62,7 +62,7 @@ fdc_layout fdc_usual_layout(const fdc_layout_sector *sectors, unsigned count);
 struct fdc_sink {
     const fdc_disk *disk;
     unsigned cylinders, sides; /* what to write */
-    bool shape_asked;          /* the user gave both */
+    bool shape_asked;          /* the user gave the sides */
     fdc_buffer *file;
     fdc_notes *losses;
     fdc_error *error;

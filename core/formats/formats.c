@@ -168,7 +168,7 @@ static bool write_sink(fdc_sink *sink, const fdc_format *format,
                         FDC_MAX_CYLINDERS, FDC_MAX_SIDES);
     sink->cylinders = options->cylinders ? options->cylinders : sink->disk->cylinders;
     sink->sides = options->sides ? options->sides : sink->disk->sides;
-    sink->shape_asked = options->cylinders && options->sides;
+    sink->shape_asked = options->sides;
     if (!format->write(sink))
         return false;
     if (sink->file->failed || sink->losses->text.failed)

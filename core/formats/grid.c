@@ -133,8 +133,8 @@ void fdc_grid_check_import(fdc_sink *sink, const fdc_grid *written, const fdc_gr
                  cylinders, sides, read->sectors, sink->cylinder, sink->side);
     fdc_notes_add(sink->losses,
                   "the file cannot show that it is %ux%ux%u, so an import would %s: export as "
-                  "udi, %sor give both cylinders=%u and sides=%u to get it anyway",
+                  "udi, %sor give sides=%u to get it anyway",
                   sink->cylinders, sink->sides, written->sectors, outcome,
                   read && sides < sink->sides ? "give sides=1 if side 1 is unused, " : "",
-                  sink->cylinders, sink->sides);
+                  sink->sides);
 }

@@ -227,7 +227,7 @@ def test_a_raw_export_comes_back_in_its_shape_or_is_a_loss(api, name, shape, out
     assert file == b"".join(s.content for track in tracks for s in track)
     if outcome:
         [loss] = image.losses(name)
-        assert outcome in loss and f"cylinders={cylinders} and sides={sides}" in loss
+        assert outcome in loss and f"sides={sides} to get it anyway" in loss
     else:
         assert image.export(name) == image.export(name, sides=sides) == file
         assert Imported(api, file, name="x." + name).shape == (cylinders, sides)

@@ -65,7 +65,7 @@ static inline fdc_buffer watched_files(fdc_fs *fs, unsigned count) {
         for (unsigned k = 0; watched && k < file->sectors; k++)
             watched = !fdc_fs_locate(fs, file, k, &place) || place.cylinder > 0;
         size_t before = all.size;
-        if (watched && !fdc_fs_read(fs, file, FDC_READ_SECTORS, &all, &error))
+        if (watched && !fdc_fs_read_part(fs, file, FDC_READ_SECTORS, &all, &error))
             all.size = before;
     }
     return all;
