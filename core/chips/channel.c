@@ -9,17 +9,27 @@
 
 static uint64_t position_at(const fdc_channel *channel, fdc_time time) {
     fdc_time turned = time + channel->lead;
+    if (channel->even_time)
+        return turned / channel->even_time;
     return turned / channel->period * channel->length +
            turned % channel->period * channel->length / channel->period;
 }
 
 fdc_time fdc_channel_due(const fdc_channel *channel) {
+    if (channel->even_time)
+        return channel->position * channel->even_time - channel->lead;
     return channel->position / channel->length * channel->period - channel->lead +
            fdc_cell_offset(channel->position % channel->length, channel->period, channel->length);
 }
 
 static uint32_t nominal_length(const fdc_channel *channel) {
     return (uint32_t)(channel->period / channel->cell_time);
+}
+
+static void run_at(fdc_channel *channel, uint32_t length, fdc_time now) {
+    channel->length = length;
+    channel->even_time = channel->period % length ? 0 : (uint32_t)(channel->period / length);
+    channel->position = position_at(channel, now);
 }
 
 void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable) {
@@ -29,8 +39,7 @@ void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable) {
     /* One revolution more, so that a read can always look back. */
     channel->lead = drive->lead + drive->period;
     channel->locked = track && fdc_rate_locks(track->length, nominal_length(channel));
-    channel->length = channel->locked ? track->length : nominal_length(channel);
-    channel->position = position_at(channel, cable->now);
+    run_at(channel, channel->locked ? track->length : nominal_length(channel), cable->now);
     channel->hunt_limit = 0;
     channel->flaw_count = channel->locked ? fdc_locate_defects(cable, channel->flaws) : 0;
 }
@@ -163,8 +172,7 @@ void fdc_channel_flush(fdc_channel *channel, fdc_cable *cable) {
 void fdc_channel_open_gate(fdc_channel *channel, fdc_cable *cable, bool whole_track) {
     if (whole_track) {
         fdc_channel_tune(channel, cable);
-        channel->length = nominal_length(channel);
-        channel->position = position_at(channel, cable->now);
+        run_at(channel, nominal_length(channel), cable->now);
     }
     channel->write_gate = true;
     channel->previous_bit = false;
@@ -176,18 +184,22 @@ void fdc_channel_close_gate(fdc_channel *channel, fdc_cable *cable) {
     channel->write_gate = false;
 }
 
-fdc_time fdc_channel_write_cells(fdc_channel *channel, fdc_cable *cable, uint32_t cells) {
+static fdc_time queue(fdc_channel *channel, fdc_cable *cable, uint32_t cells, uint8_t byte) {
     write_queue(channel, cable, 0);
     channel->queued_cells = cells;
     channel->queued_count = fdc_byte_cells(channel->encoding);
     channel->previous_bit = cells & 1;
-    channel->crc = fdc_crc_byte(channel->crc, fdc_decode_byte(channel->encoding, cells));
+    channel->crc = fdc_crc_byte(channel->crc, byte);
     return fdc_channel_skip(channel, 1);
 }
 
+fdc_time fdc_channel_write_cells(fdc_channel *channel, fdc_cable *cable, uint32_t cells) {
+    return queue(channel, cable, cells, fdc_decode_byte(channel->encoding, cells));
+}
+
 fdc_time fdc_channel_write(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
-    return fdc_channel_write_cells(channel, cable,
-                                   fdc_encode_byte(channel->encoding, byte, channel->previous_bit));
+    return queue(channel, cable, fdc_encode_byte(channel->encoding, byte, channel->previous_bit),
+                 byte);
 }
 
 /* Running the high byte through the CRC moves the low byte up. */

@@ -14,6 +14,7 @@ typedef struct {
     uint32_t length; /* cells a revolution, as the separator runs */
     bool locked;     /* it follows the track; otherwise it runs free and reads no flux */
     fdc_time period, lead;
+    uint32_t even_time; /* of a cell, where that is whole nanoseconds and saves dividing; else 0 */
     uint64_t position;
     fdc_flaw flaws[FDC_MAX_DEFECTS];
     unsigned flaw_count;

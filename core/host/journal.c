@@ -61,18 +61,35 @@ void fdc_journal_rotation(fdc_journal *journal, fdc_time time, const fdc_drive *
                     put_varint(put_varint(at, drive->period), fdc_drive_angle(drive, time)));
 }
 
+/* Write Track sends the same data field for sector after sector, with shorter IDs in between. */
+static bool repeats(const fdc_journal *journal, const uint8_t *bytes, size_t count) {
+    return count == journal->longest_size &&
+           memcmp(journal->events.data + journal->longest_at, bytes, count) == 0;
+}
+
 void fdc_journal_block(fdc_journal *journal, const fdc_block *block, bool write,
                        const uint8_t *bytes) {
-    bool uniform = memcmp(bytes, bytes + 1, block->count - 1) == 0;
-    size_t stored = uniform ? 1 : block->count;
-    unsigned tag = TAG_BLOCK | (write ? BLOCK_WRITES : 0) | (uniform ? BLOCK_UNIFORM : 0);
-    uint8_t *at = open_event(journal, tag, block->start, stored);
+    size_t count = block->count;
+    unsigned form = memcmp(bytes, bytes + 1, count - 1) == 0 ? BLOCK_UNIFORM
+                    : repeats(journal, bytes, count)         ? BLOCK_REPEATS
+                                                             : 0;
+    uint8_t *at =
+        open_event(journal, TAG_BLOCK | (write ? BLOCK_WRITES : 0) | form, block->start, count);
     if (!at)
         return;
-    const uint64_t fields[] = {block->period, block->cell, block->length, block->byte_cells,
-                               block->count};
+    const uint64_t fields[] = {block->period, block->cell, block->length, block->byte_cells, count};
     for (size_t i = 0; i < FDC_COUNT(fields); i++)
         at = put_varint(at, fields[i]);
+    size_t place = (size_t)(at - journal->events.data);
+    if (form == BLOCK_REPEATS) {
+        close_event(journal, put_varint(at, place - journal->longest_at));
+        return;
+    }
+    if (!form && 2 * count > journal->longest_size) {
+        journal->longest_at = place;
+        journal->longest_size = count;
+    }
+    size_t stored = form ? 1 : count;
     memcpy(at, bytes, stored);
     close_event(journal, at + stored);
 }
@@ -81,6 +98,7 @@ void fdc_journal_begin(fdc_journal *journal, const fdc_board *board) {
     const fdc_cable *cable = &board->cable;
     if (!journal->event_limit)
         journal->event_limit = FDC_JOURNAL_EVENT_LIMIT;
+    journal->longest_size = 0;
     journal->model = board->model;
     journal->cylinders = cable->drives[0].unit.cylinders;
     journal->sides = cable->drives[0].unit.sides;

@@ -38,6 +38,7 @@ typedef struct {
     bool write_protected;
     fdc_other_unit others[FDC_MAX_UNITS - 1]; /* for the owner to fill */
     fdc_time start, last;
+    size_t longest_at, longest_size; /* in `events`: the bytes of a block that may come again */
 } fdc_journal;
 
 /* Appends the blob to `blob`. False if memory is or was short. */
@@ -83,6 +84,7 @@ typedef struct {
     fdc_time time;
     uint8_t signals;
     fdc_block block;
+    const uint8_t *block_bytes;
     uint8_t block_tag;
     uint64_t block_step;
 } fdc_journal_reader;

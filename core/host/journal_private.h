@@ -8,8 +8,9 @@
  *     access    the value; the tag's low bits are the register
  *     signals   their bits
  *     rotation  varints: period, angle
- *     block     varints: period, cell, length, byte cells, count; then the bytes, or just one
- *               where the tag says that all are the same. Its time is that of its first byte.
+ *     block     varints: period, cell, length, byte cells, count; then the bytes; or, as the tag
+ *               says, the one that all are, or a varint: how far back from it they stand already.
+ *               Its time is that of its first byte.
  */
 #ifndef FDC_HOST_JOURNAL_PRIVATE_H
 #define FDC_HOST_JOURNAL_PRIVATE_H
@@ -37,6 +38,7 @@ enum {
 
     BLOCK_WRITES = 0x01,
     BLOCK_UNIFORM = 0x02,
+    BLOCK_REPEATS = 0x04,
 };
 
 #endif

@@ -74,9 +74,8 @@ static void next_in_block(fdc_journal_reader *reader, fdc_event *event) {
     } else if (part == 1) {
         event->kind = reader->block_tag & BLOCK_WRITES ? FDC_EVENT_WRITE : FDC_EVENT_READ;
         event->reg = FDC_REG_DATA;
-        event->value = reader->at[uniform ? 0 : index];
+        event->value = reader->block_bytes[uniform ? 0 : index];
     } else if (index + 1 == block->count) {
-        reader->at += uniform ? 1 : block->count;
         block->count = 0;
     }
 }
@@ -88,8 +87,14 @@ static bool open_block(fdc_journal_reader *reader, uint8_t tag) {
     block.byte_cells = (uint32_t)take_varint(reader);
     block.count = (uint32_t)take_varint(reader);
     size_t stored = tag & BLOCK_UNIFORM ? 1 : block.count;
-    if (!block.count || !block.length || stored > (size_t)(reader->end - reader->at))
+    const uint8_t *place = reader->at;
+    uint64_t back = tag & BLOCK_REPEATS ? take_varint(reader) : 0;
+    if (!block.count || !block.length || back > (uint64_t)(place - reader->commands) ||
+        stored > (size_t)(reader->end - place) + back)
         return false;
+    reader->block_bytes = place - back;
+    if (!(tag & BLOCK_REPEATS))
+        reader->at += stored;
     reader->block = block;
     reader->block_tag = tag;
     reader->block_step = 0;
