@@ -106,6 +106,10 @@ static inline bool fdc_board_has_wd179x(const fdc_board *board) {
     return board->model.kind == FDC_BOARD_BETA128;
 }
 
+static inline const fdc_channel *fdc_board_channel(const fdc_board *board) {
+    return fdc_board_has_wd179x(board) ? &board->chip.wd.channel : &board->chip.upd.channel;
+}
+
 /* Powers on a valid model: time 0, the latch clear, empty drives of the usual shape. */
 void fdc_board_init(fdc_board *board, fdc_board_model model);
 

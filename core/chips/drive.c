@@ -21,13 +21,12 @@ void fdc_drive_connect(fdc_drive *drive, const fdc_unit *unit, fdc_time now) {
 unsigned fdc_drive_last_cylinder(const fdc_drive *drive) {
     enum {
         STOP_OF_40 = 41,
-        STOP_OF_80 = 83,
-        MOST_IN_A_40 = 48
+        STOP_OF_80 = 83
     };
-    bool narrow = drive->unit.cylinders > MOST_IN_A_40;
+    bool narrow = drive->unit.cylinders > FDC_MOST_CYLINDERS_IN_A_40;
     unsigned stop = narrow ? STOP_OF_80 : STOP_OF_40;
     const fdc_disk *disk = drive->unit.disk;
-    if (disk && (narrow || disk->cylinders <= MOST_IN_A_40))
+    if (disk && (narrow || disk->cylinders <= FDC_MOST_CYLINDERS_IN_A_40))
         stop = FDC_MAX(stop, disk->cylinders - 1);
     return stop;
 }

@@ -17,6 +17,7 @@ typedef uint64_t fdc_time;
 
 enum {
     FDC_MAX_UNITS = 4,
+    FDC_MOST_CYLINDERS_IN_A_40 = 48, /* of a disk that a 40-cylinder drive reaches in full */
     FDC_MAX_DEFECTS = 32,
     FDC_MAX_SPEED_PPM = 150000
 };

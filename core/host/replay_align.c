@@ -46,7 +46,7 @@ static void meet_best(fdc_replay *replay, sector_score *score, const uint8_t *id
     long best_score = -1;
     for (unsigned i = 0; i < scan->count; i++) {
         const fdc_sector *sector = &scan->sectors[(passed + i) % scan->count];
-        if (sector->encoding != (wd ? board->chip.wd.channel : board->chip.upd.channel).encoding)
+        if (sector->encoding != fdc_board_channel(board)->encoding)
             continue;
         long fit = score(replay, sector, id, count);
         if (fit >= 0 && !next)

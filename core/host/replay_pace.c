@@ -84,10 +84,6 @@ void fdc_replay_end_wait(fdc_replay *replay, const fdc_access *poll) {
     replay->stall = 0;
 }
 
-static const fdc_channel *channel_of(const fdc_board *board) {
-    return fdc_board_has_wd179x(board) ? &board->chip.wd.channel : &board->chip.upd.channel;
-}
-
 void fdc_replay_reach_data(fdc_replay *replay, const fdc_access *access, bool transferring) {
     replay_plan *plan = &replay->plan;
     /* A host that polls for its requests may touch the register before the first one. */
@@ -98,7 +94,7 @@ void fdc_replay_reach_data(fdc_replay *replay, const fdc_access *access, bool tr
     if (unannounced)
         fdc_replay_await(replay, FDC_SIGNAL_DRQ);
     if (plan->late) {
-        const fdc_channel *channel = channel_of(replay->board);
+        const fdc_channel *channel = fdc_board_channel(replay->board);
         fdc_time byte_time = (fdc_time)channel->cell_time * fdc_byte_cells(channel->encoding);
         plan->slow |= plan->taken && access->time - replay->last_data_time > byte_time;
         replay->last_data_time = access->time;
@@ -108,7 +104,7 @@ void fdc_replay_reach_data(fdc_replay *replay, const fdc_access *access, bool tr
 }
 
 static bool came_from_weak_cells(const fdc_board *board) {
-    const fdc_channel *channel = channel_of(board);
+    const fdc_channel *channel = fdc_board_channel(board);
     const fdc_track *track = fdc_cable_track(&board->cable);
     for (unsigned i = 0; i < channel->flaw_count; i++)
         if (channel->flaws[i].noise)

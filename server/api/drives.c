@@ -3,13 +3,9 @@
 
 #define UNIT_FIELDS "image cylinders sides write_protected faults seed"
 
-enum {
-    MOST_CYLINDERS_OF_A_40 = 48
-};
-
 void drive_usual_shape(fdc_board_kind board, unsigned cylinders, unsigned sides, fdc_unit *unit) {
     const fdc_board_info *info = fdc_board_describe(board);
-    unit->cylinders = cylinders > MOST_CYLINDERS_OF_A_40 ? 80 : info->cylinders;
+    unit->cylinders = cylinders > FDC_MOST_CYLINDERS_IN_A_40 ? 80 : info->cylinders;
     unit->sides = sides > 1 ? sides : info->sides;
 }
 

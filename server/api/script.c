@@ -10,13 +10,9 @@ static const char *word_of(bool value) {
     return value ? "true" : "false";
 }
 
-static void append_hex(fdc_buffer *text, const fdc_buffer *bytes) {
+static void append_data(fdc_buffer *text, const fdc_buffer *bytes) {
     fdc_buffer_printf(text, ",\"data\":\"");
-    uint8_t *at = fdc_buffer_extend(text, 2 * bytes->size);
-    for (size_t i = 0; at && i < bytes->size; i++) {
-        *at++ = (uint8_t) "0123456789abcdef"[bytes->data[i] >> 4];
-        *at++ = (uint8_t) "0123456789abcdef"[bytes->data[i] & 15];
-    }
+    text_append_hex(text, bytes->data, bytes->size);
     fdc_buffer_printf(text, "\"");
 }
 
@@ -31,7 +27,7 @@ static void append_result(fdc_buffer *text, const fdc_step *step, const fdc_step
     else if (step->op >= FDC_STEP_READ)
         fdc_buffer_printf(text, ",\"count\":%zu", result->count);
     if (step->op == FDC_STEP_READ || step->op == FDC_STEP_RESULT)
-        append_hex(text, bytes);
+        append_data(text, bytes);
     fdc_buffer_printf(text, "}");
 }
 

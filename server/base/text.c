@@ -54,14 +54,18 @@ json_t *text_json(const char *text) {
     return take_string(&valid);
 }
 
-json_t *text_json_hex(const uint8_t *bytes, size_t size) {
+void text_append_hex(fdc_buffer *text, const uint8_t *bytes, size_t size) {
     static const char digits[] = "0123456789abcdef";
-    fdc_buffer hex = {0};
-    uint8_t *at = fdc_buffer_extend(&hex, size * 2);
+    uint8_t *at = fdc_buffer_extend(text, size * 2);
     for (size_t i = 0; at && i < size; i++) {
         *at++ = digits[bytes[i] >> 4];
         *at++ = digits[bytes[i] & 15];
     }
+}
+
+json_t *text_json_hex(const uint8_t *bytes, size_t size) {
+    fdc_buffer hex = {0};
+    text_append_hex(&hex, bytes, size);
     return take_string(&hex);
 }
 

@@ -9,6 +9,8 @@
 /* A JSON string of any bytes: those that are no UTF-8 become U+FFFD. NULL if memory is short. */
 json_t *text_json(const char *text);
 
+void text_append_hex(fdc_buffer *text, const uint8_t *bytes, size_t size);
+
 /* A JSON string of lower-case hex. NULL if memory is short. */
 json_t *text_json_hex(const uint8_t *bytes, size_t size);
 
