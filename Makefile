@@ -16,7 +16,7 @@ MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2) --no-print-directory
 .PHONY: all clean
 
 CORE_PACKAGES := gcc libc6-dev zlib1g-dev
-CORE_SOURCES := $(sort $(wildcard core/*/*.c))
+CORE_SOURCES := $(sort $(shell find core -name '*.c'))
 CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/%.o)
 CORE_LIBS := -lz
 

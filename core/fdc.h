@@ -1,4 +1,6 @@
-/* All of libfdc, for C and C++. boards/board.h is the place to start for an emulator. */
+/* libfdc for C and C++. boards/board.h is the place to start for an emulator.
+ * The headers named here are the installed ones, which later releases must keep. Add one only
+ * when an emulator's author needs it. */
 #ifndef FDC_FDC_H
 #define FDC_FDC_H
 
@@ -13,33 +15,27 @@ extern "C" {
 #include "base/buffer.h"
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/sentence_list.h"
 #include "boards/board.h"
 #include "chips/channel.h"
 #include "chips/drive.h"
-#include "chips/upd765.h"
-#include "chips/wd179x.h"
-#include "dos/choose.h"
-#include "dos/copy.h"
-#include "dos/driver.h"
-#include "dos/format.h"
-#include "dos/fs.h"
-#include "dos/names.h"
-#include "dos/plan.h"
-#include "dos/recipe.h"
-#include "dos/remarks.h"
-#include "dos/verify.h"
-#include "dos/volume.h"
+#include "chips/upd765/upd765.h"
+#include "chips/wd179x/wd179x.h"
+#include "driver/copy.h"
+#include "driver/custom_format.h"
+#include "driver/drive_choice.h"
+#include "driver/driver.h"
+#include "driver/fault_list.h"
+#include "driver/track_plan.h"
 #include "formats/formats.h"
-#include "formats/hobeta.h"
-#include "formats/notes.h"
-#include "formats/trdos_layout.h"
-#include "formats/trdos_sides.h"
-#include "host/export.h"
+#include "fs/format.h"
+#include "fs/fs.h"
+#include "fs/names.h"
+#include "fs/verify.h"
+#include "fs/volume.h"
 #include "host/host.h"
 #include "host/journal.h"
-#include "host/replay.h"
 #include "host/script.h"
-#include "host/trace.h"
 #include "media/codec.h"
 #include "media/crc.h"
 #include "media/disk.h"
@@ -49,6 +45,12 @@ extern "C" {
 #include "media/scan.h"
 #include "media/track.h"
 #include "media/writer.h"
+#include "ondisk/hobeta.h"
+#include "ondisk/trdos_layout.h"
+#include "ondisk/trdos_sides.h"
+#include "replay/replay.h"
+#include "trace/export.h"
+#include "trace/trace.h"
 
 #ifdef __cplusplus
 }

@@ -8,7 +8,9 @@ MANDIR := $(PREFIX)/share/man
 DOCDIR := $(PREFIX)/share/doc/fdcd
 UNITDIR := $(PREFIX)/lib/systemd/system
 
-PUBLIC_HEADERS := $(patsubst core/%,%,$(filter-out %_private.h,$(wildcard core/*.h core/*/*.h)))
+# A header is installed, and so released for good, only if core/fdc.h names it.
+PUBLIC_HEADERS := fdc.h $(shell sed -n 's/^.include "\(.*\)"/\1/p' core/fdc.h)
+FORWARDED_HEADERS := $(shell awk '/^[a-z]/ { print $$1 }' deploy/forwarded-headers)
 DOCUMENTS := $(wildcard README.md LICENSE docs/*.* examples/*.c schema/*.*) deploy/nginx.conf \
 	deploy/fdcd.default
 
@@ -30,6 +32,7 @@ install: all
 	install -Dm755 $(BUILD)/fdcd "$(DESTDIR)$(BINDIR)/fdcd"
 	install -Dm644 $(BUILD)/libfdc.a "$(DESTDIR)$(LIBDIR)/libfdc.a"
 	@$(call copy-files,core,$(PUBLIC_HEADERS),$(INCLUDEDIR)/fdc)
+	@scripts/forward-headers deploy/forwarded-headers "$(DESTDIR)$(INCLUDEDIR)/fdc"
 	@$(call copy-files,.,$(DOCUMENTS),$(DOCDIR))
 	@$(call fill-in,fdcd.1,$(MANDIR)/man1)
 	@$(call fill-in,fdcd.service,$(UNITDIR))
@@ -40,7 +43,7 @@ uninstall:
 	rm -f "$(DESTDIR)$(BINDIR)/fdcd" "$(DESTDIR)$(LIBDIR)/libfdc.a" \
 		"$(DESTDIR)$(MANDIR)/man1/fdcd.1" "$(DESTDIR)$(UNITDIR)/fdcd.service" \
 		"$(DESTDIR)$(LIBDIR)/pkgconfig/libfdc.pc" "$(DESTDIR)$(LIBDIR)/pkgconfig/fdc.pc"
-	@$(call remove-files,$(PUBLIC_HEADERS),$(INCLUDEDIR)/fdc)
+	@$(call remove-files,$(PUBLIC_HEADERS) $(FORWARDED_HEADERS),$(INCLUDEDIR)/fdc)
 	@$(call remove-files,$(DOCUMENTS),$(DOCDIR))
 
 # Debian 12's tools look for units in /lib, and later releases link it to /usr/lib.

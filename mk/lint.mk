@@ -1,13 +1,16 @@
-C_FILES = $(sort $(shell find core server tests examples -name '*.[ch]' 2>/dev/null))
+C_FILES = $(sort $(shell find core common server cli tests examples -name '*.[ch]' 2>/dev/null))
 TIDY = $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 LINT_FLAGS = -std=c11 $(WARNINGS) -I. $(SERVER_CPPFLAGS)
 
-.PHONY: lint lint-packages lint-format lint-tidy lint-warnings lint-python format
+.PHONY: lint lint-packages lint-layers lint-format lint-tidy lint-warnings lint-python format
 
-lint: lint-format lint-tidy lint-warnings lint-python
+lint: lint-layers lint-format lint-tidy lint-warnings lint-python
 
 lint-packages: test-packages
 	@scripts/need clang-format clang-tidy flake8 $(SERVER_PACKAGES)
+
+lint-layers: | lint-packages
+	@$(PYTHON) scripts/check-layers
 
 lint-format: | lint-packages
 	@clang-format --dry-run -Werror $(C_FILES)
@@ -22,7 +25,7 @@ lint-warnings: | lint-packages
 	@$(MAKE) -s BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all
 
 lint-python: | lint-packages
-	@$(PYTHON) -m flake8
+	@$(PYTHON) -m flake8 . scripts/check-layers
 
 format: | lint-packages
 	@clang-format -i $(C_FILES)

@@ -2,6 +2,7 @@
 #ifndef FDC_BASE_BYTES_H
 #define FDC_BASE_BYTES_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #define FDC_COUNT(array) (sizeof(array) / sizeof(array)[0])
@@ -60,6 +61,13 @@ static inline void fdc_put_be32(uint8_t *at, uint32_t value) {
 static inline void fdc_put_be64(uint8_t *at, uint64_t value) {
     fdc_put_be32(at, (uint32_t)(value >> 32));
     fdc_put_be32(at + 4, (uint32_t)value);
+}
+
+static inline uint32_t fdc_byte_sum(const uint8_t *bytes, size_t size) {
+    uint32_t sum = 0;
+    for (size_t i = 0; i < size; i++)
+        sum += bytes[i];
+    return sum;
 }
 
 #endif

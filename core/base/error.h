@@ -1,4 +1,7 @@
-/* Why a call failed: a code for programs, and a sentence that names the cause and the place. */
+/* Why a call failed: a code for programs, and a sentence that names the cause and the place.
+ *
+ * base/ holds errors, buffers, byte order and lists of sentences.
+ * May use: nothing. */
 #ifndef FDC_BASE_ERROR_H
 #define FDC_BASE_ERROR_H
 

@@ -6,12 +6,15 @@
  *     fdc_board_out(&board, nanoseconds, 0xFF, 0x3C);
  *     uint8_t status = fdc_board_in(&board, nanoseconds, 0x1F);
  *
- * A board owns no memory and points only to its disks, so a snapshot is a copy. */
+ * A board owns no memory and points only to its disks, so a snapshot is a copy.
+ *
+ * boards/ holds port decoding and wiring, a file for each board.
+ * May use: chips/upd765, chips/wd179x. */
 #ifndef FDC_BOARDS_BOARD_H
 #define FDC_BOARDS_BOARD_H
 
-#include "../chips/upd765.h"
-#include "../chips/wd179x.h"
+#include "../chips/upd765/upd765.h"
+#include "../chips/wd179x/wd179x.h"
 
 typedef enum {
     FDC_BOARD_BETA128,

@@ -1,6 +1,9 @@
 /* A drive's mechanics, in virtual time: spindle, index hole, stepper, TRACK00, write protect.
  * The disk's angle is a function of time alone; the motor decides whether anything is seen of it.
- * Not modelled: spin-up, speed wobble, head settling, track pitch. */
+ * Not modelled: spin-up, speed wobble, head settling, track pitch.
+ *
+ * chips/ holds the drive and the bit-level channel, with a folder for each chip above them.
+ * May use: media. */
 #ifndef FDC_CHIPS_DRIVE_H
 #define FDC_CHIPS_DRIVE_H
 

@@ -55,9 +55,6 @@ bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side
                             const fdc_layout *layout, const fdc_layout_sector *sectors,
                             unsigned count);
 
-/* The likeliest gaps for sectors that come without any: TR-DOS's or IBM's. */
-fdc_layout fdc_usual_layout(const fdc_layout_sector *sectors, unsigned count);
-
 /* An export under way. A writer need not check `file` for failed allocations. */
 struct fdc_sink {
     const fdc_disk *disk;
@@ -125,13 +122,6 @@ static inline fdc_encoding fdc_main_encoding(const fdc_scan *scan) {
 
 static inline bool fdc_is_high_density(uint32_t cells) {
     return cells > FDC_TRACK_NOMINAL_CELLS * 3 / 2;
-}
-
-static inline uint32_t fdc_byte_sum(const uint8_t *bytes, size_t size) {
-    uint32_t sum = 0;
-    for (size_t i = 0; i < size; i++)
-        sum += bytes[i];
-    return sum;
 }
 
 #endif

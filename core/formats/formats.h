@@ -1,9 +1,12 @@
-/* Disk image files, in and out. One table lists the formats; each lives in a file of its own. */
+/* Disk image files, in and out. One table lists the formats; each lives in a file of its own.
+ *
+ * formats/ holds the table of formats, and what their readers and writers share.
+ * May use: ondisk. */
 #ifndef FDC_FORMATS_FORMATS_H
 #define FDC_FORMATS_FORMATS_H
 
+#include "../base/sentence_list.h"
 #include "../media/disk.h"
-#include "notes.h"
 
 typedef struct fdc_source fdc_source;
 typedef struct fdc_sink fdc_sink;

@@ -1,5 +1,8 @@
 /* A CPU at a board's ports: the one door to the disk for scripts, replays and jobs.
- * Every access takes 4 µs. A wait touches no register. All of it goes into the journal. */
+ * Every access takes 4 µs. A wait touches no register. All of it goes into the journal.
+ *
+ * host/ holds the host, its journal, and the steps of register scripts.
+ * May use: boards. */
 #ifndef FDC_HOST_HOST_H
 #define FDC_HOST_HOST_H
 

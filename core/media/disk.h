@@ -1,4 +1,7 @@
-/* A disk: a track, or none, for each cylinder and side. A missing track is unformatted. */
+/* A disk: a track, or none, for each cylinder and side. A missing track is unformatted.
+ *
+ * media/ holds disks as bit cells, and coding, scanning and laying out their tracks.
+ * May use: base. */
 #ifndef FDC_MEDIA_DISK_H
 #define FDC_MEDIA_DISK_H
 

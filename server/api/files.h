@@ -3,7 +3,7 @@
 #define FDCD_API_FILES_H
 
 #include "api.h"
-#include "core/dos/fs.h"
+#include "core/fs/fs.h"
 
 #define FILE_HEADER_TYPES "program numbers characters code"
 

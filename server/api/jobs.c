@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/dos/choose.h"
+#include "core/driver/drive_choice.h"
 
 #define JOB_TYPES "format read write verify copy compact"
 

@@ -3,8 +3,8 @@
 #define FDCD_API_JOBS_H
 
 #include "api.h"
-#include "core/dos/fs.h"
-#include "core/dos/recipe.h"
+#include "core/driver/custom_format.h"
+#include "core/fs/fs.h"
 
 /* The fields that every job takes. */
 #define JOB_FIELDS "type image board "

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "core/base/bytes.h"
-#include "core/dos/choose.h"
-#include "core/dos/copy.h"
-#include "core/dos/verify.h"
+#include "core/driver/copy.h"
+#include "core/driver/drive_choice.h"
+#include "core/fs/verify.h"
 
 typedef struct {
     fdcd_job_target target;

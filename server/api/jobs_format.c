@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "core/base/bytes.h"
-#include "core/dos/choose.h"
-#include "core/dos/format.h"
+#include "core/driver/drive_choice.h"
+#include "core/fs/format.h"
 
 typedef struct {
     fdcd_job_target target;

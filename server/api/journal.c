@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "api.h"
-#include "core/host/export.h"
+#include "core/trace/export.h"
 
 enum {
     COMMAND_PAGE = 10000,

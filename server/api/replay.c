@@ -1,5 +1,5 @@
 /* Replays a trace, on a leased drive or on one borrowed for an image. */
-#include "core/host/replay.h"
+#include "core/replay/replay.h"
 #include "drives.h"
 
 /* The user has the trace already, so its journal keeps only the start, for a waveform. */

@@ -2,7 +2,7 @@
 #ifndef FDCD_ARCHIVE_ARCHIVE_H
 #define FDCD_ARCHIVE_ARCHIVE_H
 
-#include "core/formats/notes.h"
+#include "core/base/sentence_list.h"
 #include "server/base/problem.h"
 
 enum {

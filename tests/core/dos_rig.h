@@ -2,8 +2,8 @@
 #ifndef TESTS_CORE_DOS_RIG_H
 #define TESTS_CORE_DOS_RIG_H
 
-#include "core/dos/choose.h"
-#include "core/dos/driver.h"
+#include "core/driver/drive_choice.h"
+#include "core/driver/driver.h"
 
 typedef struct {
     fdc_board board;

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "core/base/bytes.h"
-#include "core/host/export.h"
-#include "core/host/replay.h"
+#include "core/replay/replay.h"
+#include "core/trace/export.h"
 #include "sample_disks.h"
 
 enum {

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/formats/cells_private.h"
-#include "core/formats/trdos_layout.h"
+#include "core/formats/cells/cells_private.h"
+#include "core/ondisk/trdos_layout.h"
 
 enum {
     MOST_SECTORS = 12,

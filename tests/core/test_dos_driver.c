@@ -8,10 +8,10 @@
 #include <cmocka.h>
 
 #include "core/base/bytes.h"
-#include "core/dos/copy.h"
-#include "core/dos/format.h"
-#include "core/dos/recipe.h"
-#include "core/dos/verify.h"
+#include "core/driver/copy.h"
+#include "core/driver/custom_format.h"
+#include "core/fs/format.h"
+#include "core/fs/verify.h"
 #include "dos_rig.h"
 
 #define EACH_BOARD(kind) for (fdc_board_kind kind = 0; (kind) <= FDC_BOARD_PLUS3; (kind)++)

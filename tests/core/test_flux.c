@@ -5,7 +5,7 @@
 
 #include <cmocka.h>
 
-#include "core/formats/cells_private.h"
+#include "core/formats/cells/cells_private.h"
 #include "sample_disks.h"
 
 enum {

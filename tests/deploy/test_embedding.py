@@ -7,7 +7,7 @@ import pytest
 
 from support.daemon import ROOT, run_fdcd
 
-from .tools import files_in, run
+from .tools import run
 
 STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"]
 
@@ -50,14 +50,6 @@ def test_the_manuals_program_runs_as_c_and_as_cpp(prefix, tmp_path, compiler):
     source.write_text(re.search(r"```c\n(.*?)```", manual, re.DOTALL)[1])
     printed = run(build(prefix, compiler, source, tmp_path / "first"))
     assert printed == "status 00, 256 bytes, the first 5A\n" and printed.strip() in manual
-
-
-def test_the_umbrella_has_every_public_header_and_no_other_is_installed(prefix):
-    headers = {name for name in files_in(ROOT / "core")
-               if name.endswith(".h") and not name.endswith("_private.h")}
-    assert files_in(prefix / "include/fdc") == headers
-    included = re.findall(r'#include "(.*)"', (prefix / "include/fdc/fdc.h").read_text())
-    assert set(included) == headers - {"fdc.h"}
 
 
 def test_the_library_has_two_names_and_keeps_to_its_own_symbols(prefix):

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "core/base/bytes.h"
-#include "core/dos/format.h"
+#include "core/fs/format.h"
 #include "tests/core/dos_rig.h"
 
 enum {

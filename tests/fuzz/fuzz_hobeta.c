@@ -1,4 +1,4 @@
-#include "core/formats/hobeta.h"
+#include "core/ondisk/hobeta.h"
 #include "image_target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {

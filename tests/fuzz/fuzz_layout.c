@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "core/base/bytes.h"
-#include "core/dos/copy.h"
-#include "core/dos/recipe.h"
-#include "core/dos/verify.h"
+#include "core/driver/copy.h"
+#include "core/driver/custom_format.h"
+#include "core/fs/verify.h"
 #include "harness.h"
 #include "tests/core/dos_rig.h"
 

@@ -1,4 +1,4 @@
-#include "core/formats/scp_private.h"
+#include "core/formats/flux/scp_private.h"
 #include "image_target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {

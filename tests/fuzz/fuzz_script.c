@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/host/export.h"
+#include "core/trace/export.h"
 #include "harness.h"
 #include "server/api/drives.h"
 #include "tests/core/sample_disks.h"

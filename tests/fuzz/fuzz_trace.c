@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/host/replay.h"
+#include "core/replay/replay.h"
 #include "harness.h"
 #include "tests/core/sample_disks.h"
 

@@ -1,0 +1,18 @@
+/* Which chip, clock and drive suit a disk. */
+#ifndef FDC_DRIVER_DRIVE_CHOICE_H
+#define FDC_DRIVER_DRIVE_CHOICE_H
+
+#include "../base/error.h"
+#include "../boards/board.h"
+
+/* Whether only a µPD765 will do: for a sector over 1,024 bytes or, if the disk is `to_be_copied`,
+ * for an ID that Write Track would obey. */
+bool fdc_disk_needs_upd765(const fdc_disk *disk, bool to_be_copied);
+
+/* The board with its usual chip, at the faster clock if the disk is a high-density one. */
+fdc_board_model fdc_choose_model(fdc_board_kind kind, const fdc_disk *disk);
+
+/* A drive with two heads that reaches all of the disk. */
+fdc_unit fdc_choose_unit(fdc_disk *disk);
+
+#endif

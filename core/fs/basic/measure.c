@@ -1,0 +1,55 @@
+/* ZX BASIC in memory: numbered lines, then variables. */
+#include "basic_private.h"
+
+#include "../../base/bytes.h"
+
+enum {
+    FIRST_VARIABLE = 0x40, /* a line number's high byte is below it */
+    NUMBER_BYTES = 5,
+    END_OF_LINE = 0x0D,
+};
+
+/* The size of the variable at `at`, by the top three bits of its name. Past `left` if it is none.
+ */
+static size_t variable_size(const uint8_t *at, size_t left) {
+    size_t letters = 1;
+    switch (at[0] >> 5) {
+    case 2: /* a string */
+    case 4: /* an array of numbers */
+    case 6: /* an array of characters */
+        return 3 + (left < 3 ? 0 : (size_t)fdc_get_le16(at + 1));
+    case 3: /* a number */
+        return 1 + NUMBER_BYTES;
+    case 5: /* a number with a long name, whose last letter has bit 7 set */
+        while (letters < left && !(at[letters] & 0x80))
+            letters++;
+        return letters + 1 + NUMBER_BYTES;
+    case 7: /* a loop's value, limit and step, its line and its statement */
+        return 1 + 3 * NUMBER_BYTES + 3;
+    default:
+        return left + 1;
+    }
+}
+
+/* All of it, unless it is exactly whole lines and then whole variables. */
+static size_t measure_program(const uint8_t *bytes, size_t size) {
+    size_t lines = 0;
+    while (lines + 4 < size && bytes[lines] < FIRST_VARIABLE) {
+        lines += 4 + (size_t)fdc_get_le16(bytes + lines + 2);
+        if (lines > size || bytes[lines - 1] != END_OF_LINE)
+            return size;
+    }
+    size_t end = lines;
+    while (end < size)
+        end += variable_size(bytes + end, size - end);
+    return lines && end == size ? lines : size;
+}
+
+bool fdc_basic_program_length(const fdc_new_file *file, uint32_t *length, fdc_error *error) {
+    bool stated = file->program_length != FDC_FS_UNSET;
+    *length = stated ? (uint32_t)file->program_length
+                     : (uint32_t)measure_program(file->content, file->size);
+    return *length <= file->size ||
+           FDC_FAIL(error, FDC_BAD_INPUT, "program_length is %u, but the file has only %zu bytes",
+                    *length, file->size);
+}

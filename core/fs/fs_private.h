@@ -1,0 +1,61 @@
+/* What a file system provides. Each one's own struct starts with an `fdc_fs`. */
+#ifndef FDC_FS_FS_PRIVATE_H
+#define FDC_FS_FS_PRIVATE_H
+
+#include "fs.h"
+#include "volume.h"
+
+typedef struct {
+    const char *name, *title;
+    size_t size; /* of its struct */
+    fdc_board_kind board;
+    bool folds_case; /* a name is also looked for in capitals */
+    unsigned type_size, label_size;
+    bool (*detect)(fdc_volume *volume);
+    bool (*load)(fdc_fs *fs, fdc_error *error);
+    /* Splits "name.type" into a name that is all spaces. False if it is no such thing. */
+    bool (*split_name)(const uint8_t *bytes, size_t size, fdc_file_name *name);
+    const char *name_rule;
+    void (*describe)(fdc_fs *fs, fdc_file *file);
+    bool (*read)(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
+                 fdc_error *error);
+    bool (*locate)(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_place *place);
+    bool (*put)(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error);
+    bool (*erase)(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error);
+    bool (*change)(fdc_fs *fs, const fdc_file *file, const fdc_file *changed, fdc_error *error);
+    bool (*set_label)(fdc_fs *fs, const uint8_t *padded, fdc_error *error);
+    void (*check)(const fdc_fs *fs, fdc_remarks *faults);
+    unsigned (*track_sectors)(const fdc_fs *fs, unsigned cylinder, unsigned side, unsigned *first);
+
+    /* Each of these is NULL where the file system has no such thing. */
+    /* The part after (`step` 1) or before (-1) this one, or NULL. */
+    const fdc_file *(*adjacent_part)(const fdc_fs *fs, const fdc_file *file, int step);
+    bool (*put_hobeta)(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace, unsigned *index,
+                       fdc_error *error);
+    bool (*compact)(fdc_fs *fs, fdc_error *error);
+} fdc_fs_class;
+
+struct fdc_fs {
+    const fdc_fs_class *class;
+    fdc_catalogue catalogue;
+    fdc_volume volume;
+};
+
+extern const fdc_fs_class fdc_trdos_class, fdc_plus3dos_class;
+
+/* An entry with nothing set but its index. */
+fdc_file fdc_file_default(unsigned index);
+
+/* The first file of exactly that name, or NULL. */
+const fdc_file *fdc_fs_named(const fdc_fs *fs, const fdc_file_name *name);
+
+fdc_file_name fdc_name_in_capitals(fdc_file_name name);
+
+/* Fails with FDC_FILE_EXISTS if a file has that name. */
+bool fdc_fs_name_is_free(const fdc_fs *fs, const fdc_file_name *name, fdc_error *error);
+
+/* Appends `count` of a file's sectors, from its `first` on. A hole reads as zeros. */
+bool fdc_fs_read_sectors(fdc_fs *fs, const fdc_file *file, unsigned first, unsigned count,
+                         fdc_buffer *bytes, fdc_error *error);
+
+#endif

@@ -1,0 +1,69 @@
+/* +3DOS: a CP/M directory and blocks, on a disk that its first sector describes.
+ *
+ * fs/plus3dos/ holds CP/M's directory as the +3 and the CPC have it, its files and FORMAT.
+ * May use: fs/basic. */
+#ifndef FDC_FS_PLUS3DOS_PRIVATE_H
+#define FDC_FS_PLUS3DOS_PRIVATE_H
+
+#include "../fs_private.h"
+
+enum {
+    FDC_PLUS3DOS_SECTOR = 512,
+    FDC_PLUS3DOS_RECORD = 128,
+    FDC_PLUS3DOS_EXTENT = 16384,
+    FDC_PLUS3DOS_MAX_ENTRIES = 512,
+    FDC_PLUS3DOS_MAX_BLOCKS = 4096,
+    FDC_PLUS3DOS_MAX_USER = 15,
+    FDC_PLUS3DOS_MAX_EXTENT = 511, /* a file ends at 8 MB */
+    FDC_PLUS3DOS_LABEL = 0x20,     /* in place of a user */
+    FDC_PLUS3DOS_UNUSED = 0xE5,
+};
+
+/* The start of the first sector. */
+typedef struct {
+    uint8_t format, sidedness, cylinders, sectors, n, reserved_tracks, block_shift;
+    uint8_t directory_blocks, read_write_gap, format_gap;
+} fdc_plus3dos_spec;
+
+extern const fdc_plus3dos_spec fdc_plus3dos_usual_spec;
+
+typedef struct {
+    uint8_t user, name[8], type[3]; /* bit 7 of each character is an attribute */
+    uint8_t extent_low, last_bytes, extent_high, records;
+    uint8_t blocks[16];
+} fdc_plus3dos_entry;
+
+typedef struct {
+    fdc_fs fs;
+    fdc_plus3dos_spec spec;
+    unsigned first_sector, sides;
+    unsigned block_size, block_count, entry_count;
+    unsigned entry_blocks; /* how many block numbers an entry has */
+    fdc_plus3dos_entry entries[FDC_PLUS3DOS_MAX_ENTRIES], stored[FDC_PLUS3DOS_MAX_ENTRIES];
+    fdc_file files[FDC_PLUS3DOS_MAX_ENTRIES];
+    bool used[FDC_PLUS3DOS_MAX_BLOCKS];
+} fdc_plus3dos;
+
+/* The place of a sector, counted from the start of block 0. */
+fdc_place fdc_plus3dos_place(const fdc_plus3dos *dos, unsigned sector);
+
+bool fdc_plus3dos_owns(const fdc_plus3dos_entry *entry, const fdc_file_name *name);
+unsigned fdc_plus3dos_block(const fdc_plus3dos *dos, const fdc_plus3dos_entry *entry,
+                            unsigned slot);
+
+/* Works out the files, the label and the used blocks from `entries`. */
+void fdc_plus3dos_index(fdc_plus3dos *dos);
+
+/* Writes the sectors of `entries` that have changed, then does the same. */
+bool fdc_plus3dos_store(fdc_plus3dos *dos, fdc_error *error);
+
+void fdc_plus3dos_describe(fdc_fs *fs, fdc_file *file);
+bool fdc_plus3dos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
+                       fdc_error *error);
+bool fdc_plus3dos_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error);
+bool fdc_plus3dos_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error);
+bool fdc_plus3dos_change(fdc_fs *fs, const fdc_file *file, const fdc_file *changed,
+                         fdc_error *error);
+bool fdc_plus3dos_set_label(fdc_fs *fs, const uint8_t *padded, fdc_error *error);
+
+#endif
