@@ -20,6 +20,10 @@ CORE_SOURCES := $(sort $(shell find core -name '*.c'))
 CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/%.o)
 CORE_LIBS := -lz
 
+# What the daemon and the command line share, and the daemon.
+COMMON_SOURCES := $(sort $(shell find common -name '*.c'))
+SERVER_SOURCES := $(sort $(shell find server -name '*.c')) $(COMMON_SOURCES)
+
 all: $(BUILD)/libfdc.a
 
 .PHONY: core-packages
@@ -32,7 +36,7 @@ $(BUILD)/core/%.o: core/%.c | core-packages
 
 $(BUILD)/libfdc.a: $(CORE_OBJECTS)
 	@rm -f $@
-	$(AR) rcs $@ $^
+	@$(AR) rcs $@ $^
 
 clean:
 	rm -rf $(BUILD)

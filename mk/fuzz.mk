@@ -10,7 +10,7 @@ FUZZ_FLAGS := -timeout=60 -malloc_limit_mb=256
 FUZZ_COMPILE = clang -std=c11 $(WARNINGS) -I. $(SERVER_CPPFLAGS) -O1 -g $(ASAN) -pthread
 
 # One library of all that a target may use; it links only what it calls.
-FUZZ_SOURCES := $(CORE_SOURCES) $(wildcard server/*/*.c server/*/*/*.c) \
+FUZZ_SOURCES := $(CORE_SOURCES) $(filter-out $(wildcard server/*.c),$(SERVER_SOURCES)) \
 	$(filter-out tests/core/test_% tests/fuzz/fuzz_%,$(wildcard tests/core/*.c tests/fuzz/*.c))
 
 # Following every comparison in the cell loops would take most of the time.

@@ -4,7 +4,6 @@ SERVER_PACKAGES := libmicrohttpd-dev libjansson-dev libsqlite3-dev libzstd-dev n
 	libzip-dev
 SERVER_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DFDCD_VERSION='"$(VERSION)"'
 SERVER_LIBS := -lmicrohttpd -ljansson -lsqlite3 -lzstd -lnettle -lzip -lm -pthread
-SERVER_SOURCES := $(sort $(wildcard server/*.c server/*/*.c server/*/*/*.c))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/embedded.o
 EMBEDDED := $(sort $(wildcard schema/*.sql schema/openapi.json) \
 	$(shell find web -type f -not -name '.*' -not -name '*~' 2>/dev/null))
@@ -19,7 +18,7 @@ run: $(BUILD)/fdcd
 server-packages: core-packages
 	@scripts/need $(SERVER_PACKAGES)
 
-$(BUILD)/server/%.o: server/%.c | server-packages
+$(SERVER_SOURCES:%.c=$(BUILD)/%.o): $(BUILD)/%.o: %.c | server-packages
 	@mkdir -p $(@D)
 	$(COMPILE) $(SERVER_CPPFLAGS) -pthread -MMD -MP -c $< -o $@
 

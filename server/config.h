@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "base/problem.h"
+#include "common/problem.h"
 #include "core/base/buffer.h"
 
 typedef enum {

@@ -7,10 +7,6 @@
 #include "../media/scan.h"
 #include "formats.h"
 
-extern const fdc_format fdc_format_trd, fdc_format_scl, fdc_format_hobeta, fdc_format_fdi,
-    fdc_format_udi, fdc_format_td0, fdc_format_dsk, fdc_format_edsk, fdc_format_mgt, fdc_format_img,
-    fdc_format_hfe, fdc_format_hfe3, fdc_format_mfm, fdc_format_scp;
-
 /* What `sniff` answers. The best wins, and a fitting extension adds FDC_SNIFF_EXTENSION. */
 enum {
     FDC_SNIFF_NO = 0,

@@ -6,19 +6,10 @@
 
 #include "core/base/bytes.h"
 
-const fdcd_route *const api_routes[] = {track_routes,
-                                        image_routes,
-                                        transfer_routes,
-                                        history_routes,
-                                        file_routes,
-                                        job_routes,
-                                        job_state_routes,
-                                        drive_routes,
-                                        operation_routes,
-                                        journal_routes,
-                                        admin_routes,
-                                        page_routes,
-                                        NULL};
+const fdcd_route *const api_routes[] = {
+    track_routes,     image_routes,   import_routes, export_routes,    transfer_routes,
+    history_routes,   file_routes,    job_routes,    job_state_routes, drive_routes,
+    operation_routes, journal_routes, admin_routes,  page_routes,      NULL};
 
 bool api_snapshot(fdcd_request *request, fdcd_snapshot *snapshot) {
     int64_t id, version = -1;
@@ -112,20 +103,6 @@ bool api_respond_page(fdcd_request *request, bool listed, json_t *items, const f
         return api_respond_list(request, items, page->next);
     json_decref(items);
     return false;
-}
-
-void api_append(json_t **items, json_t *item) {
-    if (json_array_append_new(*items, item) != 0) {
-        json_decref(*items);
-        *items = NULL;
-    }
-}
-
-json_t *api_merge(json_t *object, json_t *more) {
-    if (json_object_update_new(object, more) == 0)
-        return object;
-    json_decref(object);
-    return NULL;
 }
 
 json_t *api_word_json(const char *word) {

@@ -2,8 +2,8 @@
 #ifndef FDCD_API_API_H
 #define FDCD_API_API_H
 
+#include "common/json/values.h"
 #include "fields.h"
-#include "server/base/text.h"
 #include "server/pool/job.h"
 #include "server/pool/lease.h"
 
@@ -18,9 +18,9 @@ struct fdcd_app {
     fdcd_jobs *jobs;
 };
 
-extern const fdcd_route image_routes[], transfer_routes[], track_routes[], history_routes[],
-    file_routes[], job_routes[], job_state_routes[], drive_routes[], operation_routes[],
-    journal_routes[], admin_routes[], page_routes[];
+extern const fdcd_route image_routes[], import_routes[], export_routes[], transfer_routes[],
+    track_routes[], history_routes[], file_routes[], job_routes[], job_state_routes[],
+    drive_routes[], operation_routes[], journal_routes[], admin_routes[], page_routes[];
 
 /* All of those tables, then NULL. */
 extern const fdcd_route *const api_routes[];
@@ -64,14 +64,6 @@ bool api_respond_list(fdcd_request *request, json_t *items, int64_t next);
 
 /* The same after one of the store's lists, which returned `listed`. */
 bool api_respond_page(fdcd_request *request, bool listed, json_t *items, const fdcd_page *page);
-
-/* Appends `item` and takes it over. Where memory is short, `*items` becomes NULL, which fails the
- * answer that it goes into. */
-void api_append(json_t **items, json_t *item);
-
-/* Adds the members of `more` to `object`, and takes over both. NULL if either is, or memory is
- * short. */
-json_t *api_merge(json_t *object, json_t *more);
 
 /* A string, or JSON null for an empty one. */
 json_t *api_word_json(const char *word);

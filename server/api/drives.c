@@ -100,7 +100,7 @@ static bool list_drives(fdcd_request *request) {
     unsigned count = 0;
     bool more;
     while ((more = lease_look_after(request->app->pool, last, &view)) && count++ < page.limit) {
-        api_append(&items, drive_json(&view));
+        append_item(&items, drive_json(&view));
         last = view.lease.id;
     }
     return api_respond_list(request, items, more ? last : 0);

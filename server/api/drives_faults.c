@@ -57,10 +57,10 @@ json_t *drive_faults_json(const fdc_faults *faults) {
     json_t *sectors = json_array();
     for (unsigned i = 0; i < faults->defect_count; i++) {
         const fdc_defect *defect = &faults->defects[i];
-        api_append(&sectors,
-                   json_pack("{si si si ss si si}", "cylinder", defect->cylinder, "side",
-                             defect->side, "sector", defect->sector, "kind", kinds[defect->kind],
-                             "offset", defect->offset, "length", defect->length));
+        append_item(&sectors,
+                    json_pack("{si si si ss si si}", "cylinder", defect->cylinder, "side",
+                              defect->side, "sector", defect->sector, "kind", kinds[defect->kind],
+                              "offset", defect->offset, "length", defect->length));
     }
     return json_pack("{sb sb sb sf so}", "not_ready", faults->not_ready, "write_fault",
                      faults->write_fault, "no_track00", faults->no_track00, "speed_percent",

@@ -29,7 +29,7 @@ static json_t *wd179x_json(const fdc_board *board) {
                      fdc_board_peek(board, FDC_REG_STATUS), "track", chip->track, "sector",
                      chip->sector, "data", chip->data, "command", chip->command, "system",
                      board->latch, "status_type", chip->type1_status ? 1 : 2, "lines",
-                     api_merge(lines_json(board), pins));
+                     join_objects(lines_json(board), pins));
 }
 
 static json_t *upd765_json(const fdc_board *board) {
@@ -47,11 +47,12 @@ json_t *drive_json(const fdcd_lease_view *view) {
     const fdc_board_info *info = fdc_board_describe(board->model.kind);
     json_t *units = json_array();
     for (unsigned index = 0; index < info->units; index++)
-        api_append(&units, unit_json(&view->lease, index));
+        append_item(&units, unit_json(&view->lease, index));
     json_t *common = json_pack(
         "{sI ss ss si sI si s{si si} so}", "id", (json_int_t)view->lease.id, "board", info->name,
         "chip", fdc_chip_name(board->model.chip), "clock_mhz", board->model.mhz, "time_us",
         (json_int_t)(board->cable.now / FDC_US(1)), "expires_in_s", view->expires_in_s, "selected",
         "unit", board->cable.unit, "side", fdc_cable_head(&board->cable), "units", units);
-    return api_merge(common, fdc_board_has_wd179x(board) ? wd179x_json(board) : upd765_json(board));
+    return join_objects(common,
+                        fdc_board_has_wd179x(board) ? wd179x_json(board) : upd765_json(board));
 }

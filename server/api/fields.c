@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "server/base/text.h"
+#include "common/text.h"
 
 enum {
     PLACE_SIZE = 192

@@ -77,7 +77,7 @@ static json_t *listing_json(fdc_fs *fs, const fdcd_page *page) {
     int64_t end = FDC_MIN(first + page->limit, catalogue->count);
     json_t *items = json_array();
     for (int64_t i = first; i < end; i++)
-        api_append(&items, files_item_json(fs, &catalogue->files[i]));
+        append_item(&items, files_item_json(fs, &catalogue->files[i]));
     json_t *next = text_json_id(end < catalogue->count ? end : 0);
     return join_objects(files_disk_json(fs), json_pack("{so so}", "items", items, "next", next));
 }
@@ -102,8 +102,8 @@ static bool respond_map(fdcd_request *request, const fdc_fs *fs, const fdc_file 
     for (; file; file = one_part ? NULL : fdc_fs_next_part(fs, file))
         for (unsigned i = 0; i < file->sectors; i++)
             if (fdc_fs_locate(fs, file, i, &place))
-                api_append(&items, json_pack("{si si si}", "cylinder", place.cylinder, "side",
-                                             place.side, "sector", place.sector));
+                append_item(&items, json_pack("{si si si}", "cylinder", place.cylinder, "side",
+                                              place.side, "sector", place.sector));
     return api_respond_list(request, items, 0);
 }
 

@@ -25,10 +25,10 @@ static void add_version(void *context, const fdcd_version *version) {
     version_list *list = context;
     if (version->version > list->last)
         return;
-    api_append(&list->items,
-               json_pack("{sI sI so so}", "version", (json_int_t)version->version, "operation",
-                         (json_int_t)version->operation, "kind", text_json(version->kind),
-                         "created_at", text_json_time(version->created_at)));
+    append_item(&list->items,
+                json_pack("{sI sI so so}", "version", (json_int_t)version->version, "operation",
+                          (json_int_t)version->operation, "kind", text_json(version->kind),
+                          "created_at", text_json_time(version->created_at)));
 }
 
 static bool list_versions(fdcd_request *request) {

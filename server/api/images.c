@@ -28,7 +28,7 @@ bool api_respond_image(fdcd_request *request, unsigned status, const fdcd_image 
     respond_header(request, "ETag", "\"%" PRId64 "\"", image->version);
     if (status == 201)
         respond_header(request, "Location", "/v1/images/%" PRId64, image->id);
-    return respond_json(request, status, extra ? api_merge(json, extra) : json);
+    return respond_json(request, status, extra ? join_objects(json, extra) : json);
 }
 
 static bool create_image(fdcd_request *request) {
@@ -55,7 +55,7 @@ static bool create_image(fdcd_request *request) {
 }
 
 static void add_image(void *items, const fdcd_image *image) {
-    api_append(items, api_image_json(image));
+    append_item(items, api_image_json(image));
 }
 
 static bool list_images(fdcd_request *request) {

@@ -39,7 +39,7 @@ static bool refuse_job(fdcd_request *request, fdcd_job *job) {
         job->result ? json_text_parse(job->result, strlen(job->result), &error) : json_null();
     respond_problem_member(
         request, "job",
-        api_merge(job_json(request->app->jobs, job), json_pack("{so}", "result", result)));
+        join_objects(job_json(request->app->jobs, job), json_pack("{so}", "result", result)));
     request->problem = job->error;
     return false;
 }
@@ -102,7 +102,7 @@ typedef struct {
 static void add_job(void *context, const fdcd_job *stored) {
     listing *list = context;
     fdcd_job job = *stored;
-    api_append(&list->items, job_json(list->jobs, &job));
+    append_item(&list->items, job_json(list->jobs, &job));
 }
 
 static bool list_jobs(fdcd_request *request) {

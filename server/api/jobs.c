@@ -42,13 +42,6 @@ fdc_fs *job_mount(fdcd_operation *operation, fdc_board_kind board, fdc_disk *dis
     return fs;
 }
 
-json_t *join_objects(json_t *object, json_t *more) {
-    if (json_object_update_new(object, more) == 0)
-        return object;
-    json_decref(object);
-    return NULL;
-}
-
 bool job_result(fdcd_operation *operation, json_t **result, json_t *value) {
     *result = value;
     return value || FAIL_MEMORY(operation->problem);

@@ -37,10 +37,6 @@ static inline const char *job_board_name(const fdc_driver *driver) {
     return fdc_board_describe(driver->host->board->model.kind)->name;
 }
 
-/* An object with the members of both, which it takes over. NULL if either is, or memory is short.
- */
-json_t *join_objects(json_t *object, json_t *more);
-
 /* Sets `*result`, where NULL is a want of memory. */
 bool job_result(fdcd_operation *operation, json_t **result, json_t *value);
 

@@ -30,7 +30,7 @@ static json_t *remarks_json(const fdc_remarks *remarks,
                             json_t *(*remark_json)(const fdc_remark *)) {
     json_t *items = json_array();
     for (size_t i = 0; i < fdc_remarks_count(remarks); i++)
-        api_append(&items, remark_json(fdc_remarks_at(remarks, i)));
+        append_item(&items, remark_json(fdc_remarks_at(remarks, i)));
     return items;
 }
 

@@ -55,7 +55,7 @@ static bool transfer(const sector_job *job, fdc_driver *driver, json_t **sectors
             return FDC_FAIL(error, FDC_LIMIT,
                             "sectors[%zu] is past the limit of %d MB for one read job", i,
                             MAX_READ_MB);
-        api_append(sectors, sector_json(order->place, &reading, job->writes ? NULL : bytes));
+        append_item(sectors, sector_json(order->place, &reading, job->writes ? NULL : bytes));
     }
     return true;
 }

@@ -12,7 +12,7 @@ static json_t *entry_json(const fdcd_log_entry *entry) {
 }
 
 static void add_entry(void *items, const fdcd_log_entry *entry) {
-    api_append(items, entry_json(entry));
+    append_item(items, entry_json(entry));
 }
 
 static bool list_operations(fdcd_request *request) {

@@ -131,8 +131,8 @@ static json_t *report_json(const fdc_replay_report *report, const fdcd_log_entry
     json_t *tolerated = json_object();
     for (fdc_tolerance kind = 0; kind < FDC_TOLERATED_KINDS; kind++)
         if (report->tolerated[kind])
-            tolerated = api_merge(tolerated, json_pack("{sI}", fdc_tolerance_name(kind),
-                                                       (json_int_t)report->tolerated[kind]));
+            tolerated = join_objects(tolerated, json_pack("{sI}", fdc_tolerance_name(kind),
+                                                          (json_int_t)report->tolerated[kind]));
     return json_pack("{sb sI sI sI so so sI so sI}", "ok", !report->mismatches, "accesses",
                      (json_int_t)report->accesses, "commands", (json_int_t)report->commands,
                      "mismatches", (json_int_t)report->mismatches, "tolerated", tolerated,

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "api.h"
-#include "track_json.h"
+#include "common/json/track_json.h"
 
 /* The track that a request's path names. */
 typedef struct {

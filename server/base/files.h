@@ -2,8 +2,8 @@
 #ifndef FDCD_BASE_FILES_H
 #define FDCD_BASE_FILES_H
 
+#include "common/problem.h"
 #include "core/base/buffer.h"
-#include "problem.h"
 
 /* Appends a whole file of a few kilobytes, followed by a NUL that the size does not count. */
 bool file_load(const char *path, fdc_buffer *content, fdcd_problem *problem);

@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/text.h"
 #include "server/base/digest.h"
 #include "server/base/files.h"
-#include "server/base/text.h"
 
 /* Hashes all have one length, so comparing them tells nothing of a token's. */
 typedef struct {

@@ -2,10 +2,10 @@
 
 #include <string.h>
 
+#include "common/text.h"
 #include "core/base/bytes.h"
 #include "limits.h"
 #include "server/base/json_text.h"
-#include "server/base/text.h"
 
 enum {
     MEMORY_PER_VALUE = 128, /* of empty objects, the dearest: each is counted twice */

@@ -2,8 +2,8 @@
 #ifndef FDCD_HTTP_JSON_BODY_H
 #define FDCD_HTTP_JSON_BODY_H
 
+#include "common/problem.h"
 #include "core/base/buffer.h"
-#include "server/base/problem.h"
 
 /* The most memory that parsing a body of this size can take, the text included. */
 uint64_t json_body_memory(uint64_t size);

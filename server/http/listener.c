@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "server/base/text.h"
+#include "common/text.h"
 
 static bool resolve(const char *address, struct addrinfo **found, fdcd_problem *problem) {
     const char *colon = strrchr(address, ':'), *port = colon ? colon + 1 : address;

@@ -4,7 +4,7 @@
 
 #include <sys/socket.h>
 
-#include "server/base/problem.h"
+#include "common/problem.h"
 
 enum {
     ADDRESS_TEXT_SIZE = 80

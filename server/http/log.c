@@ -1,10 +1,10 @@
 /* The request log: time, client, method, path, status, duration, and the code of a problem. */
 #include <stdio.h>
 
+#include "common/text.h"
 #include "exchange.h"
 #include "listener.h"
 #include "server/base/clock.h"
-#include "server/base/text.h"
 
 /* Copies as much as fits, with every byte that could forge a line or a field percent-encoded. */
 static const char *escaped(const char *text, char *out, size_t size, bool spaces) {

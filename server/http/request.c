@@ -3,9 +3,9 @@
 #include <poll.h>
 #include <string.h>
 
+#include "common/text.h"
 #include "exchange.h"
 #include "server/base/clock.h"
-#include "server/base/text.h"
 
 enum {
     CLIENT_CHECK_INTERVAL_US = 50000

@@ -19,8 +19,8 @@
 
 #include <jansson.h>
 
+#include "common/problem.h"
 #include "core/base/buffer.h"
-#include "server/base/problem.h"
 
 typedef struct fdcd_app fdcd_app; /* see api/api.h */
 

@@ -5,9 +5,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/text.h"
 #include "core/base/bytes.h"
 #include "exchange.h"
-#include "server/base/text.h"
 
 #define TYPE_PROBLEM "application/problem+json"
 

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/text.h"
 #include "exchange.h"
-#include "server/base/text.h"
 
 /* Decodes in place, ends with a NUL, and returns the size. A stray % stands for itself. */
 static size_t percent_decode(char *text, size_t size) {

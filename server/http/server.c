@@ -3,9 +3,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/text.h"
 #include "exchange.h"
 #include "server/base/clock.h"
-#include "server/base/text.h"
 
 enum {
     THREAD_STACK_SIZE = 2 << 20,

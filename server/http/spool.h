@@ -4,8 +4,8 @@
 #define FDCD_HTTP_SPOOL_H
 
 #include "budget.h"
+#include "common/problem.h"
 #include "core/base/buffer.h"
-#include "server/base/problem.h"
 
 typedef struct {
     fdcd_budget budget;

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/text.h"
 #include "core/base/bytes.h"
 #include "private.h"
 #include "server/base/digest.h"
-#include "server/base/text.h"
 
 enum {
     MAX_PENDING = 4096,

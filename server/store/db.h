@@ -8,7 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "server/base/problem.h"
+#include "common/problem.h"
 
 enum {
     DB_MAX_STATEMENTS = 64,

@@ -4,10 +4,10 @@
 #ifndef FDCD_STORE_STORE_H
 #define FDCD_STORE_STORE_H
 
+#include "common/problem.h"
 #include "core/base/buffer.h"
 #include "core/media/disk.h"
 #include "core/media/scan.h"
-#include "server/base/problem.h"
 
 typedef struct fdcd_store fdcd_store;
 

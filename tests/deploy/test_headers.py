@@ -38,7 +38,7 @@ def interface(header):
         elif node["kind"] == "TypedefDecl":
             found[node["name"]] = members.get(parts[0].get("ownedTagDecl", {}).get("id"), [])
         elif node["kind"] == "FunctionDecl":
-            found[node["name"]] = node["type"]["qualType"]
+            found[node["name"]] = node["type"]["qualType"].replace("_Bool", "bool")
     macros = re.findall(r"^#define (\w+)(?<!_H)\b", run("cc", "-E", "-dM", header), re.MULTILINE)
     found |= dict.fromkeys(macros, "macro")
     return {name: what for name, what in found.items() if name.lower().startswith("fdc_")}

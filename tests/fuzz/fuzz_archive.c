@@ -1,8 +1,8 @@
 #include <stdlib.h>
 #include <zip.h>
 
+#include "common/archive.h"
 #include "image_target.h"
-#include "server/archive/archive.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     fdcd_archive_entry entry = {0};

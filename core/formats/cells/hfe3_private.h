@@ -16,4 +16,6 @@ bool fdc_hfe3_decode(fdc_source *source, unsigned cylinder, unsigned side, const
 /* Adds a track's stream to `stream`. NULL stands for `blank_length` cells without flux. */
 void fdc_hfe3_encode(const fdc_track *track, uint32_t blank_length, fdc_buffer *stream);
 
+extern const fdc_format fdc_format_hfe3;
+
 #endif

@@ -1,9 +1,9 @@
 /* The disk image inside a ZIP. Gzip has come off in the HTTP layer already. */
-#ifndef FDCD_ARCHIVE_ARCHIVE_H
-#define FDCD_ARCHIVE_ARCHIVE_H
+#ifndef FDCD_COMMON_ARCHIVE_H
+#define FDCD_COMMON_ARCHIVE_H
 
 #include "core/base/sentence_list.h"
-#include "server/base/problem.h"
+#include "problem.h"
 
 enum {
     ARCHIVE_LIMIT_MB = 72, /* unpacked, over all entries that are looked into */

@@ -1,7 +1,7 @@
 /* A track's layout as JSON text. A whole disk has thousands of sectors, which is too many to build
  * as a tree first. */
-#ifndef FDCD_API_TRACK_JSON_H
-#define FDCD_API_TRACK_JSON_H
+#ifndef FDCD_COMMON_JSON_TRACK_JSON_H
+#define FDCD_COMMON_JSON_TRACK_JSON_H
 
 #include "core/base/buffer.h"
 #include "core/media/regions.h"

@@ -1,6 +1,6 @@
 /* Users' bytes as text: UTF-8, hex and numbers. */
-#ifndef FDCD_BASE_TEXT_H
-#define FDCD_BASE_TEXT_H
+#ifndef FDCD_COMMON_TEXT_H
+#define FDCD_COMMON_TEXT_H
 
 #include <jansson.h>
 

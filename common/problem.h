@@ -1,6 +1,6 @@
-/* Why a request failed. Every layer of the daemon reports in this one form. */
-#ifndef FDCD_BASE_PROBLEM_H
-#define FDCD_BASE_PROBLEM_H
+/* Why a request failed. The daemon and the command line report in this one form. */
+#ifndef FDCD_COMMON_PROBLEM_H
+#define FDCD_COMMON_PROBLEM_H
 
 #include <jansson.h>
 
@@ -70,8 +70,7 @@ void problem_from_core(fdcd_problem *problem, const fdc_error *error);
 /* Each fills the problem and is false, for `return FAIL(problem, kind, format, ...)`. */
 #define FAIL(...) (problem_set(__VA_ARGS__), false)
 #define FAIL_CORE(problem, error) (problem_from_core(problem, error), false)
-#define FAIL_MEMORY(problem)                                                                       \
-    FAIL(problem, PROBLEM_NO_MEMORY, "the daemon is out of memory; try again")
+#define FAIL_MEMORY(problem) FAIL(problem, PROBLEM_NO_MEMORY, "out of memory; try again")
 
 unsigned problem_status(fdcd_problem_kind kind);
 const char *problem_code(fdcd_problem_kind kind);
