@@ -48,4 +48,6 @@ static inline size_t dsk_track_header_size(unsigned sectors) {
 bool fdc_dsk_write(fdc_sink *sink);
 bool fdc_edsk_write(fdc_sink *sink);
 
+extern const fdc_format fdc_format_edsk;
+
 #endif
