@@ -1,5 +1,6 @@
 #include "verify.h"
 
+#include "../driver/drive_choice.h"
 #include "volume.h"
 
 static void note_sectors(const fdc_plan *plan, fdc_place place, fdc_verify_report *report) {
@@ -55,6 +56,7 @@ static bool read_tracks(fdc_driver *driver, const fdc_fs *fs, fdc_verify_report 
 }
 
 bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *error) {
+    report->board = driver->host->board->model.kind;
     if (!fdc_fs_detect(fdc_driver_disk(driver), &report->filesystem, error))
         return false;
     fdc_fs *fs = fdc_fs_mount(driver, error);
@@ -70,4 +72,23 @@ bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *e
     if (report->bad_sectors.kept.failed || report->catalogue_faults.kept.failed)
         return FDC_FAIL_MEMORY(error);
     return ok;
+}
+
+bool fdc_verify_alone(fdc_disk *disk, fdc_board_kind kind, fdc_verify_report *report,
+                      fdc_error *error) {
+    if (kind == FDC_BOARD_KINDS && !fdc_choose_board(disk, false, &kind, error))
+        return false;
+    fdc_board board;
+    fdc_host host;
+    fdc_driver driver;
+    fdc_unit unit = fdc_choose_unit(disk);
+    fdc_board_init(&board, fdc_choose_model(kind, disk));
+    fdc_board_connect(&board, 0, &unit);
+    fdc_host_init(&host, &board, NULL);
+    return fdc_driver_start(&driver, &host, error) && fdc_verify_disk(&driver, report, error);
+}
+
+void fdc_verify_report_free(fdc_verify_report *report) {
+    fdc_remarks_free(&report->bad_sectors);
+    fdc_remarks_free(&report->catalogue_faults);
 }

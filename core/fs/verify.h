@@ -5,14 +5,27 @@
 #include "fs.h"
 
 typedef struct {
+    fdc_board_kind board;
     fdc_fs_kind filesystem;
     unsigned tracks, unformatted_tracks;
     unsigned sectors, deleted_marks;
     fdc_remarks bad_sectors, catalogue_faults;
 } fdc_verify_report;
 
-/* Fills a zeroed report, whose remarks the caller frees even on failure. What it finds wrong with
- * the disk is no failure. */
+/* Fills a zeroed report, which the caller frees even on failure. What it finds wrong with the disk
+ * is no failure. */
 bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *error);
+
+/* The same on a board of its own, without a journal. FDC_BOARD_KINDS stands for the board that
+ * suits the disk. The disk does not change. */
+bool fdc_verify_alone(fdc_disk *disk, fdc_board_kind board, fdc_verify_report *report,
+                      fdc_error *error);
+
+/* Whether the disk has sectors, and nothing is wrong with them or with its catalogue. */
+static inline bool fdc_verify_ok(const fdc_verify_report *report) {
+    return report->sectors && !report->bad_sectors.total && !report->catalogue_faults.total;
+}
+
+void fdc_verify_report_free(fdc_verify_report *report);
 
 #endif

@@ -3,47 +3,16 @@
 
 #include <stdlib.h>
 
+#include "common/json/verify_json.h"
 #include "core/base/bytes.h"
 #include "core/driver/copy.h"
 #include "core/driver/drive_choice.h"
-#include "core/fs/verify.h"
 
 typedef struct {
     fdcd_job_target target;
     int64_t from, version;
     char name[STORE_NAME_SIZE];
 } disk_job;
-
-static json_t *sector_remark_json(const fdc_remark *remark) {
-    return json_pack("{si si si ss so}", "cylinder", remark->place.cylinder, "side",
-                     remark->place.side, "sector", remark->place.sector, "code", remark->code,
-                     "detail", text_json(remark->detail));
-}
-
-static json_t *file_remark_json(const fdc_remark *remark) {
-    return json_pack("{ss so so}", "code", remark->code, "index",
-                     remark->file < 0 ? json_null() : json_integer(remark->file), "detail",
-                     text_json(remark->detail));
-}
-
-static json_t *remarks_json(const fdc_remarks *remarks,
-                            json_t *(*remark_json)(const fdc_remark *)) {
-    json_t *items = json_array();
-    for (size_t i = 0; i < fdc_remarks_count(remarks); i++)
-        append_item(&items, remark_json(fdc_remarks_at(remarks, i)));
-    return items;
-}
-
-static json_t *verify_json(const fdc_driver *driver, const fdc_verify_report *report) {
-    bool sound = report->sectors && !report->bad_sectors.total && !report->catalogue_faults.total;
-    return json_pack("{sb ss ss si si si si si so so}", "ok", sound, "board",
-                     job_board_name(driver), "filesystem", fdc_fs_name(report->filesystem),
-                     "tracks", report->tracks, "unformatted_tracks", report->unformatted_tracks,
-                     "sectors", report->sectors, "deleted_marks", report->deleted_marks,
-                     "bad_sector_count", (int)report->bad_sectors.total, "bad_sectors",
-                     remarks_json(&report->bad_sectors, sector_remark_json), "catalogue_faults",
-                     remarks_json(&report->catalogue_faults, file_remark_json));
-}
 
 static bool run_verify(fdcd_operation *operation, void *context, json_t **result) {
     const disk_job *job = context;
@@ -54,9 +23,8 @@ static bool run_verify(fdcd_operation *operation, void *context, json_t **result
     bool ok =
         job_start(operation, job->target.board, disk, &driver) &&
         (fdc_verify_disk(&driver, &report, &error) || FAIL_CORE(operation->problem, &error)) &&
-        job_result(operation, result, verify_json(&driver, &report));
-    fdc_remarks_free(&report.bad_sectors);
-    fdc_remarks_free(&report.catalogue_faults);
+        job_result(operation, result, verify_json(&report));
+    fdc_verify_report_free(&report);
     return ok;
 }
 
@@ -65,8 +33,7 @@ static json_t *copy_json(const disk_job *job, const fdc_driver *driver,
     return json_pack("{sI ss sb si si si so}", "from", (json_int_t)job->from, "board",
                      job_board_name(driver), "exact", !report->losses.total, "tracks",
                      report->tracks, "sectors", report->sectors, "loss_count",
-                     (int)report->losses.total, "losses",
-                     remarks_json(&report->losses, sector_remark_json));
+                     (int)report->losses.total, "losses", sector_remarks_json(&report->losses));
 }
 
 /* The target is unit 0, and grows first so that its drive reaches as far as the source's. */
