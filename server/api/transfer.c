@@ -1,9 +1,7 @@
 /* The list of formats, and their names in requests. */
 #include "transfer.h"
 
-#include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 bool query_format(fdcd_request *request, bool export, const fdc_format **format) {
     const char *name = query_text(request, "format");
@@ -21,13 +19,6 @@ bool query_format(fdcd_request *request, bool export, const fdc_format **format)
     return FAIL(&request->problem, PROBLEM_BAD_REQUEST,
                 "\"format\" is \"%.40s\", but an %s takes one of: %s", name,
                 export ? "export" : "import", list);
-}
-
-void strip_wrapper(const char *name, char bare[STORE_NAME_SIZE]) {
-    snprintf(bare, STORE_NAME_SIZE, "%s", name ? name : "");
-    char *dot = strrchr(bare, '.');
-    if (dot && (strcasecmp(dot, ".gz") == 0 || strcasecmp(dot, ".zip") == 0))
-        *dot = '\0';
 }
 
 static json_t *format_json(const fdc_format *format) {
