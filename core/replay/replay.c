@@ -218,6 +218,20 @@ fdc_trace_header *fdc_replay_header(fdc_replay *replay) {
     return &replay->parser.header;
 }
 
+bool fdc_replay_ignore(fdc_replay *replay, const char *ids, fdc_error *error) {
+    (void)replay;
+    return !*ids || FDC_FAIL(error, FDC_BAD_INPUT, "no finding has the id \"%.64s\"", ids);
+}
+
+void fdc_replay_set_source_format(fdc_replay *replay, const char *name) {
+    snprintf(replay->source_format, sizeof replay->source_format, "%s", name ? name : "");
+}
+
+const char *fdc_severity_name(fdc_severity severity) {
+    static const char *const names[] = {"hang", "data", "status", "timing", "setup"};
+    return names[severity];
+}
+
 bool fdc_replay_feed(fdc_replay *replay, const uint8_t *bytes, size_t size, fdc_error *error) {
     return fdc_trace_feed(&replay->parser, bytes, size, error) &&
            (!replay->host || fdc_host_progress(replay->host, 0, 0, error));
@@ -229,5 +243,7 @@ bool fdc_replay_end(fdc_replay *replay, fdc_replay_report *report, fdc_error *er
         return false;
     fdc_replay_end_stall(replay);
     *report = replay->report;
+    report->ok = report->accesses && !report->mismatches;
+    report->board = replay->board->model.kind;
     return true;
 }

@@ -46,11 +46,51 @@ typedef struct {
     char explanation[512];
 } fdc_mismatch;
 
+/* The worst first. The first three fail a replay. */
+typedef enum {
+    FDC_SEVERITY_HANG,
+    FDC_SEVERITY_DATA,
+    FDC_SEVERITY_STATUS,
+    FDC_SEVERITY_TIMING,
+    FDC_SEVERITY_SETUP
+} fdc_severity;
+
+enum {
+    FDC_FINDING_ID_SIZE = 64,
+    FDC_FINDING_LINES = 24
+};
+
+/* One cause, however often it shows and whatever follows from it. */
+typedef struct {
+    char id[FDC_FINDING_ID_SIZE];
+    fdc_severity severity;
+    bool ignored;
+    uint32_t line; /* where it first shows */
+    uint64_t count;
+    char explanation[1024];
+
+    /* The command at fault, which may be earlier than `line`. */
+    const char *command; /* NULL before the first one */
+    uint8_t opcode;
+    uint32_t command_line;
+    fdc_time command_time, time; /* on our chip's clock, as in the journal */
+    uint8_t unit, cylinder, side;
+    int sector; /* -1 if the command names none */
+
+    unsigned excerpt_count; /* the lines around `command_line` and `line`, in order */
+    fdc_access excerpt[FDC_FINDING_LINES];
+} fdc_replay_finding;
+
 typedef struct {
     uint64_t accesses, commands;
     uint64_t mismatches; /* lines that have one */
     uint64_t tolerated[FDC_TOLERATED_KINDS];
     fdc_mismatch first; /* if there are mismatches */
+
+    bool ok;
+    fdc_board_kind board;
+    const fdc_replay_finding *findings; /* by severity, then by line; the replay owns them */
+    size_t finding_count;
 } fdc_replay_report;
 
 /* Called once, before the first access, to supply a host whose board is of the header's kind.
@@ -66,10 +106,19 @@ void fdc_replay_free(fdc_replay *replay);
 /* Where to preset the board and clock for a trace that does not state them. */
 fdc_trace_header *fdc_replay_header(fdc_replay *replay);
 
+/* Leaves the findings with these `ids`, which have commas between them, out of `ok`, `mismatches`
+ * and `first`. Fails with FDC_BAD_INPUT on an id that no finding has. */
+bool fdc_replay_ignore(fdc_replay *replay, const char *ids, fdc_error *error);
+
+/* Names the format that the first unit's disk came from, or NULL. What such a file does not
+ * store is no fault of the recording. */
+void fdc_replay_set_source_format(fdc_replay *replay, const char *name);
+
 /* Takes the trace in pieces of any size. A mismatch is no failure; a broken line is. */
 bool fdc_replay_feed(fdc_replay *replay, const uint8_t *bytes, size_t size, fdc_error *error);
 bool fdc_replay_end(fdc_replay *replay, fdc_replay_report *report, fdc_error *error);
 
 const char *fdc_tolerance_name(fdc_tolerance kind);
+const char *fdc_severity_name(fdc_severity severity);
 
 #endif

@@ -44,6 +44,7 @@ struct fdc_replay {
     fdc_replay_mode mode;
     fdc_replay_setup *setup;
     void *context;
+    char source_format[16];
     fdc_trace_parser parser;
     fdc_host *host;
     fdc_board *board;

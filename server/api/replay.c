@@ -1,5 +1,6 @@
 /* Replays a trace, on a leased drive or on one borrowed for an image. */
-#include "core/replay/replay.h"
+#include "common/json/replay_json.h"
+#include "common/replay_setup.h"
 #include "drives.h"
 
 /* The user has the trace already, so its journal keeps only the start, for a waveform. */
@@ -15,10 +16,8 @@ typedef struct {
     fdcd_lease *lease;
     bool power_on;
 
-    fdc_unit unit; /* a shape of 0 is left to the trace's header */
-    bool protection_given;
-    const char *chip;
-    unsigned mhz;
+    fdc_disk *disk;
+    replay_options options;
 } replay_call;
 
 static fdc_host *leased_host(replay_call *call, const fdc_trace_header *header) {
@@ -40,9 +39,7 @@ static fdc_host *leased_host(replay_call *call, const fdc_trace_header *header) 
 
 /* Our own trace of a copy, or of a lease with several disks, names them. They are only read,
  * and where one is gone its unit stays empty. */
-static bool load_other_unit(replay_call *call, const fdc_other_unit *other, fdc_board_kind board,
-                            fdc_unit *unit) {
-    drive_usual_shape(board, 0, 0, unit);
+static bool load_other_unit(replay_call *call, const fdc_other_unit *other, fdc_unit *unit) {
     if (!other->image)
         return true;
     *unit = (fdc_unit){.cylinders = other->cylinders, .sides = other->sides};
@@ -54,30 +51,14 @@ static bool load_other_unit(replay_call *call, const fdc_other_unit *other, fdc_
 }
 
 static fdc_host *borrowed_host(replay_call *call, const fdc_trace_header *header) {
-    fdc_board_model model = header->model;
-    if (call->mhz)
-        model.mhz = call->mhz;
-    if ((call->chip && !fdc_chip_named(call->chip, &model.chip)) || !fdc_board_model_valid(model)) {
-        problem_set(&call->request->problem, PROBLEM_BAD_REQUEST,
-                    "\"chip\" and \"clock_mhz\": the trace's board %s takes no %.40s at %u MHz",
-                    fdc_board_describe(model.kind)->name,
-                    call->chip ? call->chip : fdc_chip_name(model.chip), model.mhz);
+    replay_machine machine;
+    if (!replay_choose_machine(&call->options, header, call->disk, &machine,
+                               &call->request->problem))
         return NULL;
-    }
-    fdc_unit unit = call->unit, usual;
-    drive_usual_shape(model.kind, unit.disk->cylinders, unit.disk->sides, &usual);
-    if (!unit.cylinders)
-        unit.cylinders = header->cylinders ? header->cylinders : usual.cylinders;
-    if (!unit.sides)
-        unit.sides = header->sides ? header->sides : usual.sides;
-    if (!call->protection_given)
-        unit.write_protected = header->write_protected;
-    fdc_unit units[FDC_MAX_UNITS] = {unit};
-    unsigned count = fdc_board_describe(model.kind)->units;
-    for (unsigned index = 1; index < count; index++)
-        if (!load_other_unit(call, &header->others[index - 1], model.kind, &units[index]))
+    for (unsigned index = 1; index < machine.unit_count; index++)
+        if (!load_other_unit(call, &header->others[index - 1], &machine.units[index]))
             return NULL;
-    return operation_borrow(call->operation, model, units, count);
+    return operation_borrow(call->operation, machine.model, machine.units, machine.unit_count);
 }
 
 /* A failure is in the request's problem; `error` only stops the replay. */
@@ -119,27 +100,11 @@ static bool feed(fdcd_request *request, fdc_replay *replay, fdc_replay_report *r
     return ok;
 }
 
-static json_t *mismatch_json(const fdc_mismatch *first) {
-    return json_pack("{sI si si si ss? ss si si si sI}", "line", (json_int_t)first->line, "port",
-                     first->port, "expected", first->expected, "got", first->got, "command",
-                     first->command, "explanation", first->explanation, "opcode", first->opcode,
-                     "cylinder", first->cylinder, "side", first->side, "time_us",
-                     (json_int_t)(first->time / FDC_US(1)));
-}
-
 static json_t *report_json(const fdc_replay_report *report, const fdcd_log_entry *entry) {
-    json_t *tolerated = json_object();
-    for (fdc_tolerance kind = 0; kind < FDC_TOLERATED_KINDS; kind++)
-        if (report->tolerated[kind])
-            tolerated = join_objects(tolerated, json_pack("{sI}", fdc_tolerance_name(kind),
-                                                          (json_int_t)report->tolerated[kind]));
-    return json_pack("{sb sI sI sI so so sI so sI}", "ok", !report->mismatches, "accesses",
-                     (json_int_t)report->accesses, "commands", (json_int_t)report->commands,
-                     "mismatches", (json_int_t)report->mismatches, "tolerated", tolerated,
-                     "first_mismatch",
-                     report->mismatches ? mismatch_json(&report->first) : json_null(), "operation",
-                     (json_int_t)entry->id, "version", text_json_id(entry->version), "emulated_us",
-                     (json_int_t)entry->emulated_us);
+    return join_objects(replay_json(report),
+                        json_pack("{sI so sI}", "operation", (json_int_t)entry->id, "version",
+                                  text_json_id(entry->version), "emulated_us",
+                                  (json_int_t)entry->emulated_us));
 }
 
 static bool start_operation(replay_call *call) {
@@ -161,7 +126,9 @@ static bool replay_and_respond(replay_call *call) {
     fdc_replay *replay = fdc_replay_new(call->mode, set_up, call);
     if (!replay)
         return FAIL_MEMORY(&request->problem);
+    call->options.ignore = query_text(request, "ignore");
     bool ok = preset_header(call, fdc_replay_header(replay)) &&
+              replay_configure(replay, &call->options, &request->problem) &&
               operation_finish(call->operation, feed(request, replay, &report)) &&
               respond_json(request, 200, report_json(&report, &call->operation->entry));
     fdc_replay_free(replay);
@@ -180,14 +147,14 @@ bool post_drive_replay(fdcd_request *request) {
 
 static bool read_drive(replay_call *call) {
     fdcd_request *request = call->request;
-    fdc_unit *unit = &call->unit;
-    call->chip = query_text(request, "chip");
-    call->protection_given = query_text(request, "write_protected");
-    return query_unsigned(request, "clock_mhz", 1, 8, &call->mhz) &&
-           query_unsigned(request, "drive_cylinders", 40, 80, &unit->cylinders) &&
-           query_unsigned(request, "drive_sides", 1, 2, &unit->sides) &&
-           query_bool(request, "write_protected", &unit->write_protected) &&
-           (unit->cylinders % 40 == 0 ||
+    replay_options *options = &call->options;
+    options->chip = query_text(request, "chip");
+    options->protection_given = query_text(request, "write_protected");
+    return query_unsigned(request, "clock_mhz", 1, 8, &options->mhz) &&
+           query_unsigned(request, "drive_cylinders", 40, 80, &options->cylinders) &&
+           query_unsigned(request, "drive_sides", 1, 2, &options->sides) &&
+           query_bool(request, "write_protected", &options->write_protected) &&
+           (options->cylinders % 40 == 0 ||
             FAIL(&request->problem, PROBLEM_BAD_REQUEST, "\"drive_cylinders\" must be 40 or 80"));
 }
 
@@ -200,9 +167,11 @@ static bool take_disk(replay_call *call) {
     if (version && !call->operation->dry_run)
         return FAIL(&request->problem, PROBLEM_BAD_REQUEST,
                     "\"version\" needs commit=false: only the newest version can be written");
-    call->unit.disk = version ? operation_read(call->operation, id, version)
-                              : operation_write(call->operation, id);
-    return call->unit.disk;
+    call->disk = version ? operation_read(call->operation, id, version)
+                         : operation_write(call->operation, id);
+    if (call->disk)
+        call->options.source_format = call->operation->operands[0].snapshot.image.source_format;
+    return call->disk;
 }
 
 bool post_image_replay(fdcd_request *request) {
