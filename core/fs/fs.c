@@ -32,7 +32,7 @@ bool fdc_choose_board(const fdc_disk *disk, bool to_be_copied, fdc_board_kind *k
     fdc_fs_kind filesystem;
     if (!fdc_fs_detect(disk, &filesystem, error))
         return false;
-    if (filesystem != FDC_FS_NONE)
+    if (filesystem != FDC_FS_NONE && classes[filesystem]->board != FDC_BOARD_KINDS)
         *kind = classes[filesystem]->board;
     else
         *kind = fdc_disk_needs_upd765(disk, to_be_copied) ? FDC_BOARD_PLUS3 : FDC_BOARD_BETA128;
@@ -60,7 +60,7 @@ static fdc_fs *open_fs(const fdc_disk *disk, fdc_driver *driver, fdc_error *erro
     fdc_volume_open(&fs->volume, disk, driver);
     if (fs->class->load(fs, error))
         return fs;
-    free(fs);
+    fdc_fs_free(fs);
     return NULL;
 }
 
@@ -73,6 +73,8 @@ fdc_fs *fdc_fs_mount(fdc_driver *driver, fdc_error *error) {
 }
 
 void fdc_fs_free(fdc_fs *fs) {
+    if (fs && fs->class->unload)
+        fs->class->unload(fs);
     free(fs);
 }
 
@@ -155,8 +157,15 @@ bool fdc_fs_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffe
     return true;
 }
 
+bool fdc_fs_writable(const fdc_fs *fs, fdc_error *error) {
+    return fs->class->put ||
+           FDC_FAIL(error, FDC_NO_FILESYSTEM,
+                    "files on a %s disk can be listed and fetched, but not changed",
+                    fs->class->title);
+}
+
 bool fdc_fs_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
-    return fs->class->put(fs, file, index, error);
+    return fdc_fs_writable(fs, error) && fs->class->put(fs, file, index, error);
 }
 
 bool fdc_fs_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace, unsigned *index,
@@ -168,17 +177,21 @@ bool fdc_fs_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool repla
 }
 
 bool fdc_fs_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error) {
+    if (!fdc_fs_writable(fs, error))
+        return false;
     if (file->deleted)
         return FDC_FAIL(error, FDC_FILE_NOT_FOUND, "entry %u is erased already", file->index);
     return fs->class->erase(fs, file, namesakes, error);
 }
 
 bool fdc_fs_change(fdc_fs *fs, const fdc_file *file, const fdc_file *changed, fdc_error *error) {
-    return fs->class->change(fs, file, changed, error);
+    return fdc_fs_writable(fs, error) && fs->class->change(fs, file, changed, error);
 }
 
 bool fdc_fs_set_label(fdc_fs *fs, const uint8_t *label, size_t size, fdc_error *error) {
     uint8_t padded[FDC_FS_MAX_LABEL];
+    if (!fdc_fs_writable(fs, error))
+        return false;
     if (size > fs->class->label_size)
         return FDC_FAIL(error, FDC_BAD_INPUT, "the label has %zu characters, and %s takes %u", size,
                         fs->class->title, fs->class->label_size);
@@ -188,6 +201,8 @@ bool fdc_fs_set_label(fdc_fs *fs, const uint8_t *label, size_t size, fdc_error *
 }
 
 bool fdc_fs_compact(fdc_fs *fs, fdc_error *error) {
+    if (!fdc_fs_writable(fs, error))
+        return false;
     if (!fs->class->compact)
         return FDC_FAIL(error, FDC_NO_FILESYSTEM,
                         "compact is for TR-DOS disks; %s reuses the room of erased files by itself",

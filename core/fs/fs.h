@@ -40,6 +40,23 @@ typedef enum {
     FDC_HEADER_CODE
 } fdc_header_type;
 
+/* A name that 8 and 3 bytes cannot hold. The texts are UTF-8, and live as long as the catalogue. */
+typedef struct {
+    const char *path;  /* with a slash after each folder */
+    const char *alias; /* another path that finds the file */
+    const char *stem, *type;
+    uint8_t stored[11]; /* the name in the entry */
+    uint8_t stored_size;
+} fdc_long_name;
+
+enum {
+    FDC_PATH_MAX = 1023 /* bytes */
+};
+
+typedef struct {
+    char text[FDC_PATH_MAX + 1];
+} fdc_path_text;
+
 typedef struct {
     unsigned index; /* of its (first) entry in the catalogue */
     fdc_file_name name;
@@ -52,6 +69,9 @@ typedef struct {
     uint32_t size; /* of its content */
     int32_t autostart, program_length;
     int header; /* an fdc_header_type */
+
+    const fdc_long_name *long_name; /* stands for `name`; NULL on TR-DOS and +3DOS */
+    bool folder, hidden;
 } fdc_file;
 
 typedef struct {
@@ -92,6 +112,12 @@ fdc_file fdc_fs_describe(fdc_fs *fs, const fdc_file *file);
 fdc_name_text fdc_fs_stem_text(const fdc_file_name *name);
 fdc_name_text fdc_fs_type_text(const fdc_fs *fs, const fdc_file_name *name);
 fdc_name_text fdc_fs_full_text(const fdc_fs *fs, const fdc_file_name *name);
+
+/* What a file is called on any file system: its path, or else "name.type". */
+fdc_path_text fdc_fs_path_text(const fdc_fs *fs, const fdc_file *file);
+
+/* Fails with FDC_NO_FILESYSTEM on a file system that is only read, as every change does. */
+bool fdc_fs_writable(const fdc_fs *fs, fdc_error *error);
 
 /* Reads "name.type" into the name and type of `name`. Fails with FDC_BAD_INPUT. */
 bool fdc_fs_parse_name(const fdc_fs *fs, const char *text, size_t length, fdc_file_name *name,

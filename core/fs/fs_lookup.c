@@ -1,6 +1,7 @@
 /* From text to a file, and back. */
 #include "fs_private.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "../base/bytes.h"
@@ -26,6 +27,14 @@ fdc_name_text fdc_fs_full_text(const fdc_fs *fs, const fdc_file_name *name) {
     return fdc_name_to_text(bytes, stem + (type ? 1 + type : 0));
 }
 
+fdc_path_text fdc_fs_path_text(const fdc_fs *fs, const fdc_file *file) {
+    fdc_path_text path;
+    fdc_name_text name = fdc_fs_full_text(fs, &file->name);
+    snprintf(path.text, sizeof path.text, "%s",
+             file->long_name ? file->long_name->path : name.text);
+    return path;
+}
+
 static bool split(const fdc_fs *fs, const uint8_t *bytes, size_t size, fdc_file_name *name) {
     memset(name->name, ' ', sizeof name->name);
     memset(name->type, ' ', sizeof name->type);
@@ -40,6 +49,8 @@ bool fdc_fs_parse_name(const fdc_fs *fs, const char *text, size_t length, fdc_fi
                        fdc_error *error) {
     uint8_t bytes[FDC_NAME_MAX];
     size_t size;
+    if (!fdc_fs_writable(fs, error))
+        return false;
     if (!fdc_name_from_text(text, length, bytes, sizeof bytes, &size))
         return FDC_FAIL(error, FDC_BAD_INPUT,
                         "the name \"%.*s\" has a character that is not in code page 866",
@@ -86,9 +97,35 @@ fdc_file_name fdc_name_in_capitals(fdc_file_name name) {
     return name;
 }
 
+static bool same_path(const char *path, const char *text, size_t length, bool any_case) {
+    if (strlen(path) != length)
+        return false;
+    for (size_t i = 0; i < length; i++) {
+        uint8_t pair[] = {(uint8_t)path[i], (uint8_t)text[i]};
+        capitalise(pair, any_case ? sizeof pair : 0);
+        if (pair[0] != pair[1])
+            return false;
+    }
+    return true;
+}
+
+/* The very path goes before one in another case, and both before an alias. */
+static const fdc_file *find_by_path(const fdc_fs *fs, const char *text, size_t length) {
+    for (unsigned pass = 0; pass < 3; pass++) {
+        for (unsigned i = 0; i < fs->catalogue.count; i++) {
+            const fdc_long_name *name = fs->catalogue.files[i].long_name;
+            if (same_path(pass < 2 ? name->path : name->alias, text, length, pass > 0))
+                return &fs->catalogue.files[i];
+        }
+    }
+    return NULL;
+}
+
 /* The text may also be the name's own bytes, which can look like UTF-8 by chance. */
 static const fdc_file *find_by_name(const fdc_fs *fs, const char *text, size_t length,
                                     unsigned user) {
+    if (!fs->class->split_name)
+        return find_by_path(fs, text, length);
     fdc_file_name name = {.user = (uint8_t)user};
     const fdc_file *file = NULL;
     fdc_error unused;

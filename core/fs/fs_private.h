@@ -1,4 +1,5 @@
-/* What a file system provides. Each one's own struct starts with an `fdc_fs`. */
+/* What a file system provides. Each one's own struct starts with an `fdc_fs`. One that is only
+ * read has no `split_name`, `put`, `erase`, `change` or `set_label`. */
 #ifndef FDC_FS_FS_PRIVATE_H
 #define FDC_FS_FS_PRIVATE_H
 
@@ -7,9 +8,9 @@
 
 typedef struct {
     const char *name, *title;
-    size_t size; /* of its struct */
-    fdc_board_kind board;
-    bool folds_case; /* a name is also looked for in capitals */
+    size_t size;          /* of its struct */
+    fdc_board_kind board; /* FDC_BOARD_KINDS if neither is its own */
+    bool folds_case;      /* a name is also looked for in capitals */
     unsigned type_size, label_size;
     bool (*detect)(fdc_volume *volume);
     bool (*load)(fdc_fs *fs, fdc_error *error);
@@ -33,6 +34,7 @@ typedef struct {
     bool (*put_hobeta)(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace, unsigned *index,
                        fdc_error *error);
     bool (*compact)(fdc_fs *fs, fdc_error *error);
+    void (*unload)(fdc_fs *fs); /* frees what `load` took, also after it has failed */
 } fdc_fs_class;
 
 struct fdc_fs {
