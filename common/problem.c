@@ -1,5 +1,6 @@
 #include "problem.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -29,8 +30,11 @@ static const struct {
     [PROBLEM_BUSY] = {409, FDC_OK, "busy", "In use"},
     [PROBLEM_VERSION_MISMATCH] = {412, FDC_OK, "version_mismatch", "The image has changed"},
     [PROBLEM_TOO_LARGE] = {413, FDC_OK, "body_too_large", "The body is too large"},
+    [PROBLEM_BAD_CODING] = {415, FDC_OK, "unsupported_encoding", "Unsupported content coding"},
+    [PROBLEM_BAD_TRANSFER] = {501, FDC_OK, "not_implemented", "Unsupported transfer coding"},
     [PROBLEM_LIMIT] = {422, FDC_LIMIT, "limit_exceeded", "Past a limit"},
     [PROBLEM_KEY_REUSED] = {422, FDC_OK, "idempotency_key_reused", "The key has been used"},
+    [PROBLEM_ALREADY_DONE] = {409, FDC_OK, "already_done", "The request has been carried out"},
     [PROBLEM_CANCELLED] = {499, FDC_CANCELLED, "cancelled", "The client went away"},
     [PROBLEM_INTERRUPTED] = {500, FDC_OK, "interrupted", "The daemon stopped"},
     [PROBLEM_DAMAGED] = {500, FDC_OK, "stored_data_damaged", "Stored data is damaged"},
@@ -76,6 +80,13 @@ void problem_from_core(fdcd_problem *problem, const fdc_error *error) {
     while (kind < PROBLEM_KINDS && kinds[kind].core != error->code)
         kind++;
     problem_set(problem, kind < PROBLEM_KINDS ? kind : PROBLEM_BAD_REQUEST, "%s", error->detail);
+}
+
+void file_complain(fdcd_problem *problem, const char *action, const char *path) {
+    fdcd_problem_kind kind = errno == ENOMEM ? PROBLEM_NO_MEMORY : PROBLEM_STORAGE;
+    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)
+        kind = PROBLEM_STORAGE_FULL;
+    problem_set(problem, kind, "cannot %s %s: %s", action, path, strerror(errno));
 }
 
 unsigned problem_status(fdcd_problem_kind kind) {

@@ -25,9 +25,12 @@ typedef enum {
     PROBLEM_BAD_METHOD,
     PROBLEM_BUSY, /* 409: another writer has the image, or another call the lease */
     PROBLEM_VERSION_MISMATCH,
-    PROBLEM_TOO_LARGE, /* 413: the body */
-    PROBLEM_LIMIT,     /* 422: any other limit */
+    PROBLEM_TOO_LARGE,    /* 413: the body */
+    PROBLEM_BAD_CODING,   /* 415: Content-Encoding */
+    PROBLEM_BAD_TRANSFER, /* 501: Transfer-Encoding */
+    PROBLEM_LIMIT,        /* 422: any other limit */
     PROBLEM_KEY_REUSED,
+    PROBLEM_ALREADY_DONE,
     PROBLEM_CANCELLED,
     PROBLEM_INTERRUPTED,
     PROBLEM_DAMAGED,
@@ -71,6 +74,10 @@ void problem_from_core(fdcd_problem *problem, const fdc_error *error);
 #define FAIL(...) (problem_set(__VA_ARGS__), false)
 #define FAIL_CORE(problem, error) (problem_from_core(problem, error), false)
 #define FAIL_MEMORY(problem) FAIL(problem, PROBLEM_NO_MEMORY, "out of memory; try again")
+
+/* Fills the problem from `errno`, as "cannot <action> <path>: <cause>". */
+void file_complain(fdcd_problem *problem, const char *action, const char *path);
+#define FAIL_FILE(...) (file_complain(__VA_ARGS__), false)
 
 unsigned problem_status(fdcd_problem_kind kind);
 const char *problem_code(fdcd_problem_kind kind);

@@ -1,20 +1,12 @@
 #include "files.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     LARGEST_LOADED_FILE = 1 << 20
 };
-
-void file_complain(fdcd_problem *problem, const char *action, const char *path) {
-    bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
-    problem_set(problem, full ? PROBLEM_STORAGE_FULL : PROBLEM_STORAGE, "cannot %s %s: %s", action,
-                path, strerror(errno));
-}
 
 bool file_load(const char *path, fdc_buffer *content, fdcd_problem *problem) {
     FILE *file = fopen(path, "rbe");

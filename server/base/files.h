@@ -12,8 +12,4 @@ bool file_load(const char *path, fdc_buffer *content, fdcd_problem *problem);
  * Returns its descriptor, or -1. */
 int file_temporary(const char *prefix, fdc_buffer *path, fdcd_problem *problem);
 
-/* Fills the problem from `errno`, as "cannot <action> <path>: <cause>". */
-void file_complain(fdcd_problem *problem, const char *action, const char *path);
-#define FAIL_FILE(...) (file_complain(__VA_ARGS__), false)
-
 #endif

@@ -2,7 +2,9 @@
  * drive, a lock or more than its share of memory. */
 #include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
+#include "common/text.h"
 #include "core/base/bytes.h"
 #include "exchange.h"
 #include "json_body.h"
@@ -21,12 +23,43 @@ static bool within_limit(fdcd_exchange *exchange, uint64_t size) {
                 "the body size is over this call's limit of %u MiB", limit_mb(exchange));
 }
 
+/* Codings may come in several headers, which count as one list. */
+static enum MHD_Result read_coding(void *context, enum MHD_ValueKind kind, const char *name,
+                                   const char *value) {
+    (void)kind;
+    fdcd_exchange *exchange = context;
+    /* Some clients name a character set here, which packs nothing. */
+    if (strcasecmp(name, "Content-Encoding") != 0 || !*value ||
+        text_choice_index("utf-8 utf8 binary", value) >= 0)
+        return MHD_YES;
+    int coding = text_choice_index("identity gzip x-gzip", value);
+    if (coding >= 0 && exchange->unpacking == UNPACK_IF_GZIP) {
+        exchange->unpacking = coding ? UNPACK_ALWAYS : UNPACK_NEVER;
+        return MHD_YES;
+    }
+    respond_header(&exchange->request, "Accept-Encoding", "gzip, identity");
+    problem_set(&exchange->request.problem, PROBLEM_BAD_CODING,
+                "Content-Encoding must be gzip or identity, once; not \"%.80s\"", value);
+    return MHD_NO;
+}
+
+/* A header that says what the bytes are must not be passed over (RFC 9110 8.4 and 14.5). */
+static bool read_description(fdcd_exchange *exchange) {
+    fdcd_request *request = &exchange->request;
+    if (request_header(request, "Content-Range"))
+        return FAIL(&request->problem, PROBLEM_BAD_REQUEST,
+                    "Content-Range is not supported; send the whole body");
+    MHD_get_connection_values(exchange->link, MHD_HEADER_KIND, read_coding, exchange);
+    return !request->problem.kind;
+}
+
 bool body_begin(fdcd_exchange *exchange, uint64_t announced) {
     if (!within_limit(exchange, announced))
         return false;
-    if (exchange->route->body != BODY_NONE)
-        spool_expect(&exchange->upload, announced);
-    return true;
+    if (exchange->route->body == BODY_NONE)
+        return true;
+    spool_expect(&exchange->upload, announced);
+    return read_description(exchange);
 }
 
 bool body_receive(fdcd_exchange *exchange, const char *bytes, size_t size) {
@@ -35,13 +68,25 @@ bool body_receive(fdcd_exchange *exchange, const char *bytes, size_t size) {
             spool_append(&exchange->upload, bytes, size, &exchange->request.problem));
 }
 
+static bool read_upload(void *context, uint8_t *bytes, size_t room, size_t *size,
+                        fdcd_problem *problem) {
+    fdcd_exchange *exchange = context;
+    uint64_t offset = exchange->consumed;
+    *size = (size_t)FDC_MIN(room, exchange->upload.size - offset);
+    exchange->consumed += *size;
+    return spool_read(&exchange->upload, offset, bytes, *size, problem);
+}
+
+static fdcd_unpacker *open_upload(fdcd_exchange *exchange) {
+    return unpacker_new(read_upload, exchange, exchange->unpacking, limit_mb(exchange),
+                        &exchange->request.problem);
+}
+
 /* Replaces a gzipped upload with its content, whose size is then known before it takes memory. */
-static bool unpack_upload(fdcd_exchange *exchange) {
-    if (!unpacker_sees_gzip(&exchange->upload))
-        return true;
+static bool replace_with_content(fdcd_exchange *exchange) {
     fdcd_problem *problem = &exchange->request.problem;
     fdcd_spool content = {.space = exchange->upload.space};
-    fdcd_unpacker *unpacker = unpacker_new(&exchange->upload, limit_mb(exchange), problem);
+    fdcd_unpacker *unpacker = open_upload(exchange);
     bool ok = unpacker != NULL;
     for (size_t size = 1; ok && size;) {
         const uint8_t *bytes;
@@ -49,9 +94,25 @@ static bool unpack_upload(fdcd_exchange *exchange) {
              spool_append(&content, bytes, size, problem);
     }
     unpacker_free(unpacker);
-    spool_clear(&exchange->upload);
-    exchange->upload = content;
+    spool_clear(ok ? &exchange->upload : &content);
+    if (ok)
+        exchange->upload = content;
     return ok;
+}
+
+static bool unpack_upload(fdcd_exchange *exchange) {
+    fdcd_request *request = &exchange->request;
+    if (exchange->unpacking != UNPACK_IF_GZIP)
+        return exchange->unpacking == UNPACK_NEVER || replace_with_content(exchange);
+    uint8_t head[4];
+    size_t size = (size_t)FDC_MIN(sizeof head, exchange->upload.size);
+    if (!spool_read(&exchange->upload, 0, head, size, &request->problem))
+        return false;
+    if (unpacker_sees_gzip(head, size))
+        request->guessed_gzip = replace_with_content(exchange);
+    if (request->problem.kind == PROBLEM_BAD_GZIP && exchange->route->any_content)
+        request->problem.kind = PROBLEM_NONE;
+    return !request->problem.kind;
 }
 
 static bool reserve_memory(fdcd_exchange *exchange) {
@@ -92,7 +153,7 @@ bool body_prepare(fdcd_exchange *exchange) {
 bool request_read(fdcd_request *request, const uint8_t **bytes, size_t *size) {
     fdcd_exchange *exchange = exchange_of(request);
     if (!exchange->stream)
-        exchange->stream = unpacker_new(&exchange->upload, limit_mb(exchange), &request->problem);
+        exchange->stream = open_upload(exchange);
     if (request_client_gone(request))
         return FAIL(&request->problem, PROBLEM_CANCELLED, "the client went away");
     return exchange->stream && unpacker_next(exchange->stream, bytes, size, &request->problem);

@@ -4,11 +4,12 @@
 
 #include <microhttpd.h>
 
+#include "common/unpacker.h"
 #include "connections.h"
 #include "limits.h"
 #include "server.h"
+#include "spool.h"
 #include "tally.h"
-#include "unpacker.h"
 
 struct fdcd_server {
     fdcd_server_options options;
@@ -46,7 +47,8 @@ typedef struct {
     json_t *query; /* the decoded parameters; NULL if there are none */
 
     fdcd_spool upload;
-    uint64_t received;
+    uint64_t received, consumed;
+    fdcd_unpacking unpacking;
     fdcd_unpacker *stream;
     fdcd_budget *budget;
     uint64_t work_memory; /* taken from it */

@@ -26,9 +26,10 @@ typedef struct fdcd_app fdcd_app; /* see api/api.h */
 
 typedef struct {
     fdcd_app *app;
-    json_t *json;     /* BODY_JSON: an object; an empty body is {} */
-    fdc_buffer body;  /* BODY_BYTES: unpacked if it came gzipped */
-    size_t body_size; /* BODY_JSON and BODY_BYTES: unpacked */
+    json_t *json;      /* BODY_JSON: an object; an empty body is {} */
+    fdc_buffer body;   /* BODY_BYTES: unpacked if it came gzipped */
+    size_t body_size;  /* BODY_JSON and BODY_BYTES: unpacked */
+    bool guessed_gzip; /* it was unpacked for its looks, with no Content-Encoding to ask for that */
     fdcd_problem problem;
 } fdcd_request;
 
@@ -48,6 +49,7 @@ typedef struct {
     const char *query;  /* its parameters, with spaces between them; any other is refused */
     unsigned memory_mb; /* what it may need beside the body; requests queue for memory.
                          * 0 is nothing for GET, and enough for one operation otherwise */
+    bool any_content;   /* BODY_BYTES: one that only starts like gzip is taken as it is */
     bool public;        /* it needs no token */
 } fdcd_route;
 
