@@ -3,6 +3,10 @@
 
 #include "private.h"
 
+enum {
+    IDS_PER_COMMIT = 1000
+};
+
 /* Copies a lease, with its board pointing to the view's own disks. */
 static void fill_view(fdcd_lease_view *view, const fdcd_lease *lease) {
     view->lease = *lease;
@@ -56,6 +60,22 @@ static lease_record *find(fdcd_pool *pool, int64_t id, fdcd_problem *problem) {
     return NULL;
 }
 
+/* An id is on disk before it is given out, so that a client of an earlier run can never reach
+ * another's drive. */
+static bool draw_id(fdcd_pool *pool, int64_t *id, fdcd_problem *problem) {
+    pthread_mutex_lock(&pool->id_mutex);
+    if (!pool->leases_reserved &&
+        store_reserve_lease_ids(pool->store, IDS_PER_COMMIT, &pool->next_lease, problem))
+        pool->leases_reserved = IDS_PER_COMMIT;
+    bool ok = pool->leases_reserved > 0;
+    if (ok) {
+        pool->leases_reserved--;
+        *id = pool->next_lease++;
+    }
+    pthread_mutex_unlock(&pool->id_mutex);
+    return ok;
+}
+
 fdcd_lease *lease_create(fdcd_pool *pool, fdc_board_model model, fdcd_problem *problem) {
     lease_record *record = calloc(1, sizeof *record);
     if (!record) {
@@ -64,13 +84,15 @@ fdcd_lease *lease_create(fdcd_pool *pool, fdc_board_model model, fdcd_problem *p
     }
     fdc_board_init(&record->lease.board, model);
     record->in_use = true;
+    bool ok = draw_id(pool, &record->lease.id, problem);
     pthread_mutex_lock(&pool->mutex);
-    bool ok = pool_await_drive(pool, problem);
+    ok = ok && pool_await_drive(pool, problem);
     if (ok) {
         pool->usage.leased++;
-        record->lease.id = ++pool->last_lease;
         fill_view(&record->shown, &record->lease);
-        *seek(pool, record->lease.id) = record;
+        lease_record **link = seek(pool, record->lease.id);
+        record->next = *link;
+        *link = record;
     }
     pthread_mutex_unlock(&pool->mutex);
     if (ok)

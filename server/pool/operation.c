@@ -1,6 +1,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "common/text.h"
 #include "private.h"
 
 fdcd_operation *operation_new(fdcd_pool *pool, const char *kind, const char *type,
@@ -176,6 +177,12 @@ static bool stop_host(fdcd_operation *operation, fdc_buffer *blob) {
     return packed;
 }
 
+bool operation_keep_result(fdcd_operation *operation, const json_t *json) {
+    free(operation->result);
+    operation->result = text_of_json(json, JSON_COMPACT);
+    return operation->result || FAIL_MEMORY(operation->problem);
+}
+
 /* Without `keep`, only the log is written, and an image that does not exist yet is left out. */
 static bool commit(fdcd_operation *operation, const fdc_buffer *blob, bool keep,
                    fdcd_problem *problem) {
@@ -191,7 +198,15 @@ static bool commit(fdcd_operation *operation, const fdc_buffer *blob, bool keep,
                               .disk = keep && operand->writable ? operand->disk : NULL,
                               .always = operation->always_new_version};
     }
-    fdcd_commit whole = {changes, count, &operation->entry, blob, operation->job};
+    fdcd_commit whole = {.changes = changes,
+                         .change_count = count,
+                         .entry = &operation->entry,
+                         .journal = blob,
+                         .job = operation->job};
+    if (!operation->entry.error.kind) {
+        whole.result = operation->result;
+        whole.key = operation->key;
+    }
     return store_commit(operation->store, &whole, problem);
 }
 
@@ -246,5 +261,6 @@ void operation_free(fdcd_operation *operation) {
     for (unsigned i = 0; i < operation->operand_count; i++)
         fdc_disk_free(operation->operands[i].disk);
     fdc_journal_free(&operation->journal);
+    free(operation->result);
     free(operation);
 }

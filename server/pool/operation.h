@@ -33,6 +33,7 @@ typedef struct fdcd_operation {
     fdcd_precondition precondition; /* for the first image it writes, or else the first it reads */
     fdc_progress_callback *progress;
     void *progress_context;
+    const fdcd_request_key *key; /* NULL, or stored if the operation succeeds */
 
     /* After `operation_finish`: `entry` has the id, image, version, emulated_us and commands.
      * `image` is the first that was written or created, or else the first that was read. */
@@ -51,6 +52,7 @@ typedef struct fdcd_operation {
     fdc_journal journal;
     fdc_time start;
     fdcd_job *job;
+    char *result;
 } fdcd_operation;
 
 /* `kind` and `type` (or NULL) are for the log. NULL if memory is short. */
@@ -76,6 +78,10 @@ fdc_disk *operation_create(fdcd_operation *operation, fdc_disk *disk, const char
  * A second call powers the same drive on afresh, and forgets the journal so far. */
 fdc_host *operation_borrow(fdcd_operation *operation, fdc_board_model model, const fdc_unit *units,
                            unsigned unit_count);
+
+/* Keeps `json`, which stays the caller's, with the log entry, for `store_load_result`. Call it
+ * before the finish. NULL for `json` is a want of memory. */
+bool operation_keep_result(fdcd_operation *operation, const json_t *json);
 
 /* If `ok`, commits the disks with the log entry and the journal. Otherwise, or if that fails, logs
  * the problem and changes nothing. Returns whether it committed. Accepts NULL, and is false. */

@@ -7,6 +7,7 @@ fdcd_pool *pool_new(fdcd_store *store, unsigned drives, unsigned lease_idle_s) {
     if (pool) {
         *pool = (fdcd_pool){.store = store, .lease_idle_s = lease_idle_s, .usage.drives = drives};
         pthread_mutex_init(&pool->mutex, NULL);
+        pthread_mutex_init(&pool->id_mutex, NULL);
         clock_condition_init(&pool->drive_returned);
         clock_condition_init(&pool->lock_released);
         clock_condition_init(&pool->lease_released);

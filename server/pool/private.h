@@ -29,7 +29,10 @@ struct fdcd_pool {
     uint64_t returns, tickets;
     fdcd_lock *locks;     /* held and awaited, in order of arrival */
     lease_record *leases; /* by id */
-    int64_t last_lease;
+
+    pthread_mutex_t id_mutex; /* for the ids of leases; it is held while more are reserved */
+    int64_t next_lease;
+    unsigned leases_reserved;
 };
 
 /* With the mutex held: waits until a drive is free, which the caller then counts as its own. */

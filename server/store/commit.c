@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     fdcd_store *store;
     const fdcd_commit *commit;
-    fdc_buffer journal;
+    fdc_buffer journal, result, job_result; /* frames */
     fdcd_log_entry entry;
     fdcd_job job;
     image_plan images[];
@@ -79,10 +79,11 @@ static bool prepare(commit_plan *plan) {
         if (commit->changes[i].disk && !pack_new_tracks(&plan->images[i]))
             return false;
     }
-    if (commit->journal->size)
-        compression_pack(&plan->store->compression, commit->journal->data, commit->journal->size,
-                         true, &plan->journal);
-    return !plan->journal.failed;
+    blob_pack(plan->store, commit->journal->data, commit->journal->size, &plan->journal);
+    blob_pack_result(plan->store, commit->result, 0, &plan->result);
+    if (commit->job)
+        blob_pack_result(plan->store, commit->job->result, LARGEST_IN_ROW, &plan->job_result);
+    return !plan->journal.failed && !plan->result.failed && !plan->job_result.failed;
 }
 
 static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
@@ -124,6 +125,17 @@ static void write_image(fdcd_store *store, fdcd_db *db, image_plan *plan, int64_
     image_write(db, image);
 }
 
+static void write_journal(fdcd_db *db, const commit_plan *plan, unsigned images) {
+    const fdc_buffer *frame = &plan->journal;
+    int64_t blob = frame->size > LARGEST_IN_ROW ? blob_intern(db, frame) : 0;
+    int64_t result = blob_intern(db, &plan->result);
+    DB_RUN(db,
+           "INSERT INTO journals (operation, images, data, data_blob, result_blob) "
+           "VALUES (?, ?, coalesce(?, x''), ?, ?)",
+           DB_INT(plan->entry.id), DB_INT(images), DB_BLOB(blob ? NULL : frame->data, frame->size),
+           DB_ID(blob), DB_ID(result));
+}
+
 static void write_log(fdcd_db *db, commit_plan *plan) {
     unsigned linked = 0;
     log_write(db, &plan->entry);
@@ -135,10 +147,8 @@ static void write_log(fdcd_db *db, commit_plan *plan) {
                DB_INT(image->result.image.id), DB_INT(plan->entry.id));
         linked += (unsigned)sqlite3_changes(db->handle);
     }
-    if (plan->journal.size)
-        DB_RUN(db, "INSERT INTO journals (operation, images, data) VALUES (?, ?, ?)",
-               DB_INT(plan->entry.id), DB_INT(linked),
-               DB_BLOB(plan->journal.data, plan->journal.size));
+    if (plan->journal.size || plan->result.size)
+        write_journal(db, plan, linked);
 }
 
 static void write_job(fdcd_db *db, commit_plan *plan) {
@@ -153,7 +163,7 @@ static void write_job(fdcd_db *db, commit_plan *plan) {
         job->image = entry->image;
         job->version = entry->version;
     }
-    job_write(db, job);
+    job_write(db, job, blob_intern(db, &plan->job_result));
 }
 
 static void write_all(fdcd_db *db, void *context) {
@@ -169,6 +179,8 @@ static void write_all(fdcd_db *db, void *context) {
     write_log(db, plan);
     if (plan->commit->job)
         write_job(db, plan);
+    if (plan->commit->key)
+        key_write(db, plan->commit->key, &plan->entry);
 }
 
 /* What was just written is likely to be read next. A track without an origin is still private. */
@@ -215,6 +227,8 @@ bool store_commit(fdcd_store *store, const fdcd_commit *commit, fdcd_problem *pr
     for (unsigned i = 0; i < commit->change_count; i++)
         fdc_buffer_free(&plan->images[i].packed);
     fdc_buffer_free(&plan->journal);
+    fdc_buffer_free(&plan->result);
+    fdc_buffer_free(&plan->job_result);
     free(plan);
     return ok;
 }

@@ -11,7 +11,7 @@
 #include "common/problem.h"
 
 enum {
-    DB_MAX_STATEMENTS = 64,
+    DB_MAX_STATEMENTS = 96,
     DB_BUSY_TIMEOUT_MS = 30000, /* only a command run beside the daemon can hold the write lock */
 };
 

@@ -7,8 +7,14 @@
     "id, type, state, image, version, operation, emulated_us, created_at, error_code,"             \
     "error_detail, fingerprint"
 
+#define WHOLE_JOB                                                                                  \
+    "SELECT " JOB_COLUMNS ", result, result_blob, (SELECT data FROM blobs WHERE id = result_blob)" \
+    " FROM jobs"
+
 enum {
-    RESULT_COLUMN = 11
+    RESULT_COLUMN = 11,
+    BLOB_COLUMN,
+    FRAME_COLUMN
 };
 
 static const char *const stored_states[] = {[JOB_QUEUED] = "queued",
@@ -36,11 +42,15 @@ static void read_job(fdcd_db *db, sqlite3_stmt *row, fdcd_job *job) {
 }
 
 /* Leaves the id 0 if the query has no row. */
-static void read_whole_job(fdcd_db *db, sqlite3_stmt *row, fdcd_job *job) {
+static void read_whole_job(fdcd_store *store, fdcd_db *db, sqlite3_stmt *row, fdcd_job *job) {
     *job = (fdcd_job){0};
     if (!db_row(db, row))
         return;
     read_job(db, row, job);
+    if (sqlite3_column_int64(row, BLOB_COLUMN)) {
+        job->result = blob_text(store, db, row, FRAME_COLUMN, "job", job->id);
+        return;
+    }
     size_t size;
     const uint8_t *result = db_blob(db, row, RESULT_COLUMN, &size);
     if (size && !db->failed) {
@@ -52,8 +62,7 @@ static void read_whole_job(fdcd_db *db, sqlite3_stmt *row, fdcd_job *job) {
 
 bool store_load_job(fdcd_store *store, int64_t id, fdcd_job *job, fdcd_problem *problem) {
     fdcd_db *db = reader_begin(store, problem);
-    read_whole_job(
-        db, DB_QUERY(db, "SELECT " JOB_COLUMNS ", result FROM jobs WHERE id = ?", DB_INT(id)), job);
+    read_whole_job(store, db, DB_QUERY(db, WHOLE_JOB " WHERE id = ?", DB_INT(id)), job);
     if (!job->id)
         DB_FAIL(db, PROBLEM_NOT_FOUND, "there is no job %" PRId64, id);
     return reader_end(store, db);
@@ -62,9 +71,8 @@ bool store_load_job(fdcd_store *store, int64_t id, fdcd_job *job, fdcd_problem *
 bool store_find_job(fdcd_store *store, const uint8_t key[STORE_DIGEST_SIZE], fdcd_job *job,
                     fdcd_problem *problem) {
     fdcd_db *db = reader_begin(store, problem);
-    sqlite3_stmt *row = DB_QUERY(db, "SELECT " JOB_COLUMNS ", result FROM jobs WHERE key = ?",
-                                 DB_BLOB(key, STORE_DIGEST_SIZE));
-    read_whole_job(db, row, job);
+    sqlite3_stmt *row = DB_QUERY(db, WHOLE_JOB " WHERE key = ?", DB_BLOB(key, STORE_DIGEST_SIZE));
+    read_whole_job(store, db, row, job);
     return reader_end(store, db);
 }
 
@@ -83,16 +91,17 @@ bool store_list_jobs(fdcd_store *store, fdcd_page *page,
 }
 
 /* A job that failed through no fault of the request gives up its key, so that a retry runs. */
-void job_write(fdcd_db *db, fdcd_job *job) {
+void job_write(fdcd_db *db, fdcd_job *job, int64_t result_blob) {
     bool keyed = job->keyed && !problem_is_transient(job->error.kind);
     DB_RUN(db,
-           "INSERT OR REPLACE INTO jobs (" JOB_COLUMNS ", key, result) "
-           "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+           "INSERT OR REPLACE INTO jobs (" JOB_COLUMNS ", key, result, result_blob) "
+           "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
            DB_ID(job->id), DB_TEXT(job->type), DB_TEXT(stored_states[job->state]),
            DB_ID(job->image), DB_ID(job->version), DB_ID(job->operation), DB_INT(job->emulated_us),
            DB_INT(job->created_at), ERROR_VALUES(&job->error),
            DB_BLOB(keyed ? job->fingerprint : NULL, sizeof job->fingerprint),
-           DB_BLOB(keyed ? job->key : NULL, sizeof job->key), DB_TEXT(job->result));
+           DB_BLOB(keyed ? job->key : NULL, sizeof job->key),
+           DB_TEXT(result_blob ? "" : job->result), DB_ID(result_blob));
     job->id = sqlite3_last_insert_rowid(db->handle);
 }
 
@@ -104,7 +113,7 @@ typedef struct {
 static void save(fdcd_db *db, void *context) {
     saving *work = context;
     fdcd_job job = *work->job;
-    job_write(db, &job);
+    job_write(db, &job, 0);
     work->id = job.id;
 }
 

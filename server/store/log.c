@@ -5,10 +5,6 @@
     "o.id, o.kind, o.type, o.image, o.version, o.previous, o.created_at, o.emulated_us,"           \
     "o.commands, o.error_code, o.error_detail"
 
-enum {
-    LARGEST_JOURNAL = 128 << 20
-};
-
 void error_read(fdcd_db *db, sqlite3_stmt *row, int column, fdcd_problem *error) {
     char code[64];
     db_text(db, row, column, code, sizeof code);
@@ -78,17 +74,24 @@ bool store_load_journal(fdcd_store *store, int64_t operation, fdc_buffer *blob,
     fdcd_db *db = reader_begin(store, problem);
     fdcd_log_entry entry;
     find_entry(db, operation, &entry);
-    sqlite3_stmt *row =
-        DB_QUERY(db, "SELECT data FROM journals WHERE operation = ?", DB_INT(operation));
-    if (db_row(db, row)) {
-        size_t size;
-        const uint8_t *frame = db_blob(db, row, 0, &size);
-        bool whole = compression_expand(&store->compression, frame, size, LARGEST_JOURNAL, blob);
-        if (blob->failed)
-            db_fail(db, SQLITE_NOMEM);
-        else if (!whole)
-            DB_FAIL(db, PROBLEM_DAMAGED, "the stored journal of operation %" PRId64 " is damaged",
-                    operation);
-    }
+    sqlite3_stmt *row = DB_QUERY(db,
+                                 "SELECT coalesce(b.data, j.data) FROM journals j "
+                                 "LEFT JOIN blobs b ON b.id = j.data_blob WHERE j.operation = ? "
+                                 "AND (j.data_blob IS NOT NULL OR length(j.data))",
+                                 DB_INT(operation));
+    if (db_row(db, row) && !blob_expand(&store->compression, db, row, 0, blob))
+        DB_FAIL(db, PROBLEM_DAMAGED, "the stored journal of operation %" PRId64 " is damaged",
+                operation);
+    return reader_end(store, db);
+}
+
+bool store_load_result(fdcd_store *store, int64_t operation, char **result, fdcd_problem *problem) {
+    fdcd_db *db = reader_begin(store, problem);
+    sqlite3_stmt *row = DB_QUERY(db,
+                                 "SELECT b.data FROM journals j "
+                                 "LEFT JOIN blobs b ON b.id = j.result_blob "
+                                 "WHERE j.operation = ? AND j.result_blob IS NOT NULL",
+                                 DB_INT(operation));
+    *result = db_row(db, row) ? blob_text(store, db, row, 0, "operation", operation) : NULL;
     return reader_end(store, db);
 }

@@ -11,7 +11,8 @@
 #include "writer.h"
 
 enum {
-    STORE_READERS = 4
+    STORE_READERS = 4,
+    LARGEST_IN_ROW = 2048, /* a journal or a job's result; see blobs.c */
 };
 
 struct fdcd_store {
@@ -66,9 +67,27 @@ int64_t track_intern(fdcd_store *store, fdcd_db *db, const uint8_t *packed, size
 void track_add_use(fdcd_db *db, int64_t id);
 void track_drop_use(fdcd_db *db, int64_t id);
 
-/* log.c and jobs.c: each sets the id of a new row. */
+/* blobs.c: makes a frame for `blob_intern`, or leaves it empty if there is nothing to store. */
+void blob_pack(fdcd_store *store, const void *bytes, size_t size, fdc_buffer *frame);
+void blob_pack_result(fdcd_store *store, const char *json, size_t kept_in_row, fdc_buffer *frame);
+
+/* The id of a frame, which is added if it is new. 0 for an empty one. */
+int64_t blob_intern(fdcd_db *db, const fdc_buffer *frame);
+
+/* Appends the content of the frame in a column. False if it is damaged, or `db` has failed. */
+bool blob_expand(fdcd_compression *compression, fdcd_db *db, sqlite3_stmt *row, int column,
+                 fdc_buffer *content);
+
+/* The same as a string from malloc, for the result of the `owner` with that id. NULL on failure. */
+char *blob_text(fdcd_store *store, fdcd_db *db, sqlite3_stmt *row, int column, const char *owner,
+                int64_t id);
+
+/* keys.c: notes that the operation has carried out the request. */
+void key_write(fdcd_db *db, const fdcd_request_key *key, const fdcd_log_entry *entry);
+
+/* log.c and jobs.c: each sets the id of a new row. `result_blob` (or 0) stands for the result. */
 void log_write(fdcd_db *db, fdcd_log_entry *entry);
-void job_write(fdcd_db *db, fdcd_job *job);
+void job_write(fdcd_db *db, fdcd_job *job, int64_t result_blob);
 void jobs_fail_interrupted(fdcd_db *db, void *unused);
 
 /* An error as two columns, its code and its detail. */

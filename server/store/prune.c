@@ -57,7 +57,13 @@ static void delete_image(fdcd_db *db, void *context) {
            "UPDATE journals SET images = images - 1 WHERE operation IN "
            "(SELECT operation FROM operation_images WHERE image = ?)",
            DB_INT(image));
-    DB_RUN(db, "UPDATE jobs SET result = NULL WHERE image = ? AND result IS NOT NULL",
+    DB_RUN(
+        db,
+        "UPDATE jobs SET result = NULL, result_blob = NULL WHERE image = ? AND result IS NOT NULL",
+        DB_INT(image));
+    DB_RUN(db,
+           "UPDATE request_keys SET status = NULL, answer = NULL WHERE image = ? AND answer IS NOT "
+           "NULL",
            DB_INT(image));
 }
 
@@ -101,6 +107,7 @@ static void prune_log(fdcd_db *db, void *context) {
     DB_RUN(db, "DELETE FROM jobs WHERE created_at <= ? AND state != 'queued'",
            DB_INT(work->cutoff));
     work->jobs = sqlite3_changes64(db->handle);
+    DB_RUN(db, "DELETE FROM request_keys WHERE created_at <= ?", DB_INT(work->cutoff));
     DB_RUN(db,
            "DELETE FROM operations WHERE created_at <= ? "
            "AND id NOT IN (SELECT operation FROM versions)",

@@ -8,7 +8,6 @@
 
 #include "private.h"
 #include "server/base/embedded.h"
-#include "server/base/files.h"
 
 enum {
     APPLICATION_ID = 0x66646364

@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include "private.h"
-#include "server/base/files.h"
 
 static bool open_writer(fdcd_store *store, fdcd_problem *problem) {
     fdcd_db *db = &store->writer.db;

@@ -130,6 +130,10 @@ bool store_log_entry(fdcd_store *store, int64_t operation, fdcd_log_entry *entry
 bool store_load_journal(fdcd_store *store, int64_t operation, fdc_buffer *blob,
                         fdcd_problem *problem);
 
+/* The JSON text that an operation kept, which the caller frees. NULL if it kept none, or its images
+ * have been deleted. */
+bool store_load_result(fdcd_store *store, int64_t operation, char **result, fdcd_problem *problem);
+
 /* The caller frees `job->result`. By key, `job->id` is 0 if there is none. */
 bool store_load_job(fdcd_store *store, int64_t id, fdcd_job *job, fdcd_problem *problem);
 bool store_find_job(fdcd_store *store, const uint8_t key[STORE_DIGEST_SIZE], fdcd_job *job,
@@ -137,6 +141,30 @@ bool store_find_job(fdcd_store *store, const uint8_t key[STORE_DIGEST_SIZE], fdc
 
 /* Adds the job if its id is 0, and replaces it otherwise. */
 bool store_save_job(fdcd_store *store, fdcd_job *job, fdcd_problem *problem);
+
+/* `count` ids for leases, from `*first` on, that no run of the daemon has had. */
+bool store_reserve_lease_ids(fdcd_store *store, unsigned count, int64_t *first,
+                             fdcd_problem *problem);
+
+/* A request with an Idempotency-Key that is no job. */
+typedef struct {
+    uint8_t key[STORE_DIGEST_SIZE], fingerprint[STORE_DIGEST_SIZE];
+} fdcd_request_key;
+
+typedef struct {
+    bool found;
+    uint8_t fingerprint[STORE_DIGEST_SIZE];
+    int64_t operation;
+    unsigned status; /* 0 if the answer was never stored, or went with its image */
+    char location[64], etag[64];
+    fdc_buffer body;
+} fdcd_kept_answer;
+
+/* What became of the request that had the key. The caller frees `answer->body`. */
+bool store_find_answer(fdcd_store *store, const fdcd_request_key *key, fdcd_kept_answer *answer,
+                       fdcd_problem *problem);
+bool store_keep_answer(fdcd_store *store, const fdcd_request_key *key,
+                       const fdcd_kept_answer *answer, fdcd_problem *problem);
 
 /* An image's part in a commit. The caller holds its writer lock if it has a `disk`. */
 typedef struct {
@@ -149,9 +177,11 @@ typedef struct {
 typedef struct {
     fdcd_change *changes; /* the first is the one that the log entry and the job name */
     unsigned change_count;
-    fdcd_log_entry *entry;     /* gets its id, image, version and time */
-    const fdc_buffer *journal; /* may be empty */
-    fdcd_job *job;             /* NULL, or saved with the entry's outcome */
+    fdcd_log_entry *entry;       /* gets its id, image, version and time */
+    const fdc_buffer *journal;   /* may be empty */
+    fdcd_job *job;               /* NULL, or saved with the entry's outcome */
+    const char *result;          /* NULL, or JSON text for `store_load_result` */
+    const fdcd_request_key *key; /* NULL, or that of the request which this carries out */
 } fdcd_commit;
 
 /* Stores all of it or none. */
