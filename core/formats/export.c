@@ -10,6 +10,30 @@ static bool refuse_losses(const fdc_format *format, const fdc_notes *losses, fdc
                     format->name, list);
 }
 
+/* A wide track lies under two of the narrow head's places. */
+static bool write_double_stepped(fdc_sink *sink, const fdc_format *format) {
+    const fdc_disk *disk = sink->disk;
+    unsigned moved = FDC_MIN(sink->cylinders, disk->cylinders);
+    if (2 * moved > FDC_MAX_CYLINDERS)
+        return FDC_FAIL(sink->error, FDC_BAD_INPUT,
+                        "double steps make %u cylinders of %u, and a disk has at most %d",
+                        2 * moved, moved, FDC_MAX_CYLINDERS);
+    sink->cylinders = FDC_MAX(sink->cylinders, 2 * moved);
+    fdc_disk *doubled = fdc_disk_new(sink->cylinders, sink->sides);
+    if (!doubled)
+        return FDC_FAIL_MEMORY(sink->error);
+    doubled->write_protected = disk->write_protected;
+    for (unsigned cylinder = 0; cylinder < sink->cylinders; cylinder++)
+        for (unsigned side = 0; side < sink->sides; side++)
+            fdc_disk_put(doubled, cylinder, side,
+                         fdc_track_retain(fdc_disk_track(disk, cylinder / 2, side)));
+    sink->disk = doubled;
+    bool done = format->write(sink);
+    sink->disk = disk;
+    fdc_disk_free(doubled);
+    return done;
+}
+
 static bool write_sink(fdc_sink *sink, const fdc_format *format,
                        const fdc_export_options *options) {
     if (!format->write)
@@ -21,7 +45,7 @@ static bool write_sink(fdc_sink *sink, const fdc_format *format,
     sink->cylinders = options->cylinders ? options->cylinders : sink->disk->cylinders;
     sink->sides = options->sides ? options->sides : sink->disk->sides;
     sink->shape_asked = options->sides;
-    if (!format->write(sink))
+    if (!(options->double_step ? write_double_stepped(sink, format) : format->write(sink)))
         return false;
     if (sink->file->failed || sink->losses->text.failed)
         return FDC_FAIL_MEMORY(sink->error);
@@ -41,4 +65,12 @@ bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export
     free(sink);
     fdc_notes_free(&unwanted);
     return done;
+}
+
+bool fdc_format_keeps(const fdc_disk *disk, const fdc_format *format, bool *whole,
+                      fdc_error *error) {
+    fdc_buffer file = {0};
+    *whole = fdc_export(disk, format, NULL, &file, NULL, error);
+    fdc_buffer_free(&file);
+    return *whole || error->code != FDC_NO_MEMORY;
 }

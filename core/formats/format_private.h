@@ -3,8 +3,8 @@
 #define FDC_FORMATS_FORMAT_PRIVATE_H
 
 #include "../base/bytes.h"
+#include "../media/compare.h"
 #include "../media/layout.h"
-#include "../media/scan.h"
 #include "formats.h"
 
 /* What `sniff` answers. The best wins, and a fitting extension adds FDC_SNIFF_EXTENSION. */
@@ -95,11 +95,6 @@ void fdc_sink_limit_cylinders(fdc_sink *sink, unsigned limit);
 /* Notes the scanned sectors past a format's `limit` as lost, and drops them from the scan. */
 void fdc_sink_limit_sectors(fdc_sink *sink, unsigned limit);
 
-/* With N over 7 and no right CRC, nothing shows where a sector's data ends. */
-static inline bool fdc_sector_is_endless(const fdc_sector *sector) {
-    return sector->has_data && !sector->data_crc_ok && sector->n > 7;
-}
-
 /* How many data bytes of the scan's sector `index` are worth storing: all, unless a bad sector
  * runs round the track into itself, or, with `overlap` false, into the next ID. A sector without
  * a known end takes all up to the next ID, which is mostly more than its `size`. */
@@ -114,10 +109,6 @@ void fdc_sink_patch32(fdc_sink *sink, size_t offset, uint32_t value);
 
 static inline fdc_encoding fdc_main_encoding(const fdc_scan *scan) {
     return scan->has_fm && !scan->has_mfm ? FDC_FM : FDC_MFM;
-}
-
-static inline bool fdc_is_high_density(uint32_t cells) {
-    return cells > FDC_TRACK_NOMINAL_CELLS * 3 / 2;
 }
 
 #endif

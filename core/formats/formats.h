@@ -48,6 +48,9 @@ fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *
 typedef struct {
     unsigned cylinders, sides; /* 0: the disk's own. A cut is a loss only to an SCL's files. */
     bool lossy;                /* write the file even if it loses something */
+    /* Cylinder c goes to 2c and 2c + 1, as an 80-track drive sees a 40-track disk. `cylinders`
+     * cuts the disk before that, or pads the file after it. */
+    bool double_step;
 } fdc_export_options;
 
 /* Fills the empty buffer `file`, and adds the sectors, data and error marks that the format cannot
@@ -56,5 +59,10 @@ typedef struct {
  * `options` and `losses` may be NULL. */
 bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
                 fdc_buffer *file, fdc_notes *losses, fdc_error *error);
+
+/* Sets `*whole` to whether an export with no options would lose nothing. Far quicker than one, as
+ * it leaves out most of the plain tracks. Fails only with FDC_NO_MEMORY. */
+bool fdc_format_keeps(const fdc_disk *disk, const fdc_format *format, bool *whole,
+                      fdc_error *error);
 
 #endif

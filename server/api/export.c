@@ -25,6 +25,7 @@ static bool export_image(fdcd_request *request) {
     if (!query_format(request, true, &format) ||
         !query_unsigned(request, "cylinders", 1, FDC_MAX_CYLINDERS, &options.cylinders) ||
         !query_unsigned(request, "sides", 1, FDC_MAX_SIDES, &options.sides) ||
+        !query_bool(request, "double_step", &options.double_step) ||
         !query_bool(request, "lossy", &options.lossy) || !query_bool(request, "check", &check))
         return false;
     fdc_disk *disk = api_load_disk(request, &image);
@@ -53,6 +54,6 @@ static bool export_image(fdcd_request *request) {
 
 const fdcd_route export_routes[] = {
     {"GET", "/v1/images/{id}/export", export_image,
-     .query = "format cylinders sides lossy check version", .memory_mb = 32},
+     .query = "format cylinders sides double_step lossy check version", .memory_mb = 32},
     {0},
 };
