@@ -156,6 +156,7 @@ static bool find_id(fdc_driver *driver, fdc_place place, fdc_id_field *id, fdc_e
 bool fdc_driver_read(fdc_driver *driver, fdc_place place, uint8_t *bytes, fdc_reading *reading,
                      fdc_error *error) {
     fdc_id_field id = guess_id(driver, place);
+    driver->sought = place;
     if (!fdc_driver_seek(driver, place.cylinder, place.side, error) ||
         !driver->chip->read(driver, &id, bytes, reading, error))
         return false;

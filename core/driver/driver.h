@@ -48,6 +48,7 @@ typedef struct {
     uint8_t latch;
     fdc_id_field last_id; /* from which the next ID is guessed */
     unsigned last_side;
+    fdc_place sought; /* by the last `fdc_driver_read` */
 } fdc_driver;
 
 /* Takes over a board at power-on, and selects unit 0. */

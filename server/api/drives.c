@@ -1,13 +1,9 @@
 /* Leased drives. */
 #include "drives.h"
 
-#define UNIT_FIELDS "image cylinders sides write_protected faults seed"
+#include "common/replay_setup.h"
 
-void drive_usual_shape(fdc_board_kind board, unsigned cylinders, unsigned sides, fdc_unit *unit) {
-    const fdc_board_info *info = fdc_board_describe(board);
-    unit->cylinders = cylinders > FDC_MOST_CYLINDERS_IN_A_40 ? 80 : info->cylinders;
-    unit->sides = sides > 1 ? sides : info->sides;
-}
+#define UNIT_FIELDS "image cylinders sides write_protected faults seed"
 
 static bool read_model(const fdcd_fields *body, fdc_board_model *model) {
     unsigned board = FDC_BOARD_BETA128;
@@ -53,7 +49,7 @@ static bool read_new_unit(fdcd_request *request, const fdcd_fields *body, size_t
         !field_id(&fields, "image", id) ||
         (*id && !store_image(request->app->store, *id, &image, &request->problem)))
         return false;
-    drive_usual_shape(board, image.cylinders, image.sides, unit);
+    usual_drive_shape(board, image.cylinders, image.sides, unit);
     return read_unit(&fields, id, unit);
 }
 
@@ -153,7 +149,7 @@ static bool put_unit(fdcd_request *request) {
     return ok && respond_drive(request, 200, id);
 }
 
-#define REPLAY_QUERY "mode commit board clock"
+#define REPLAY_QUERY "mode commit board clock ignore"
 
 const fdcd_route drive_routes[] = {
     {"POST", "/v1/drives", post_drive, BODY_JSON, .query = ""},

@@ -7,9 +7,6 @@
 
 #define BOARD_NAMES "beta128 plus3 upd765" /* in the order of fdc_board_kind */
 
-/* Gives `unit` the drive that this board would have for a disk of that shape. */
-void drive_usual_shape(fdc_board_kind board, unsigned cylinders, unsigned sides, fdc_unit *unit);
-
 /* Reads a unit's `faults`, which replace those in `faults` if the field is there. */
 bool drive_read_faults(const fdcd_fields *unit, fdc_faults *faults);
 
