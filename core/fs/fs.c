@@ -82,26 +82,42 @@ const fdc_catalogue *fdc_fs_catalogue(const fdc_fs *fs) {
     return &fs->catalogue;
 }
 
+const char *fdc_fs_title(const fdc_fs *fs) {
+    return fs->class->title;
+}
+
 fdc_file fdc_file_default(unsigned index) {
     return (fdc_file){.index = index,
                       .start = FDC_FS_UNSET,
                       .length = FDC_FS_UNSET,
                       .autostart = FDC_FS_UNSET,
                       .program_length = FDC_FS_UNSET,
-                      .header = FDC_FS_UNSET};
+                      .header = FDC_FS_UNSET,
+.entry = FDC_FS_UNSET};
 }
 
 fdc_new_file fdc_new_file_default(void) {
     return (fdc_new_file){.start = FDC_FS_UNSET,
                           .autostart = FDC_FS_UNSET,
                           .program_length = FDC_FS_UNSET,
-                          .header = FDC_FS_UNSET};
+                          .header = FDC_FS_UNSET,
+.entry = FDC_FS_UNSET};
 }
 
 fdc_file fdc_fs_describe(fdc_fs *fs, const fdc_file *file) {
     fdc_file described = *file;
     fs->class->describe(fs, &described);
     return described;
+}
+
+int fdc_fs_content_type(const fdc_fs *fs, const fdc_file *file) {
+    const char *types = fs->class->dos ? fs->class->dos->types : NULL;
+    if (!types)
+        return file->header;
+    for (int type = 0; type < FDC_HEADER_CODE; type++)
+        if (file->name.type[0] == types[type])
+            return type;
+    return FDC_HEADER_CODE;
 }
 
 bool fdc_fs_locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_place *place) {
@@ -174,6 +190,14 @@ bool fdc_fs_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool repla
         return FDC_FAIL(error, FDC_NO_FILESYSTEM, "a Hobeta file needs a TR-DOS disk, not %s",
                         fs->class->title);
     return fs->class->put_hobeta(fs, bytes, size, replace, index, error);
+}
+
+bool fdc_fs_append(fdc_fs *fs, const fdc_file *file, const uint8_t *bytes, size_t size,
+                   fdc_error *error) {
+    if (!fs->class->append)
+        return FDC_FAIL(error, FDC_NO_FILESYSTEM, "sectors are appended on TR-DOS disks, not on %s",
+                        fs->class->title);
+    return fs->class->append(fs, file, bytes, size, error);
 }
 
 bool fdc_fs_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error) {

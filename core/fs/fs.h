@@ -12,6 +12,7 @@
 #ifndef FDC_FS_FS_H
 #define FDC_FS_FS_H
 
+#include "../base/sentence_list.h"
 #include "../driver/fault_list.h"
 #include "names.h"
 
@@ -32,13 +33,19 @@ typedef struct {
     uint8_t user; /* +3DOS */
 } fdc_file_name;
 
-/* What a +3DOS header says a file is. */
+/* What a +3DOS or AMSDOS header says a file is. */
 typedef enum {
     FDC_HEADER_PROGRAM,
     FDC_HEADER_NUMBERS,
     FDC_HEADER_CHARACTERS,
     FDC_HEADER_CODE
 } fdc_header_type;
+
+typedef enum {
+    FDC_HEADER_FORM_NONE,
+    FDC_HEADER_FORM_PLUS3DOS,
+    FDC_HEADER_FORM_AMSDOS
+} fdc_header_form;
 
 /* A name that 8 and 3 bytes cannot hold. The texts are UTF-8, and live as long as the catalogue. */
 typedef struct {
@@ -72,6 +79,11 @@ typedef struct {
 
     const fdc_long_name *long_name; /* stands for `name`; NULL on TR-DOS and +3DOS */
     bool folder, hidden;
+
+    /* +3DOS and AMSDOS. The first two are right only after `fdc_fs_describe`. */
+    fdc_header_form header_form;
+    int32_t entry;     /* where AMSDOS calls it */
+    uint32_t raw_size; /* of all its records */
 } fdc_file;
 
 typedef struct {
@@ -104,6 +116,12 @@ fdc_fs *fdc_fs_mount(fdc_driver *driver, fdc_error *error);
 void fdc_fs_free(fdc_fs *fs);
 
 const fdc_catalogue *fdc_fs_catalogue(const fdc_fs *fs);
+
+/* As people write it. A CPC's disk is of the kind FDC_FS_PLUS3DOS, and has the title "AMSDOS". */
+const char *fdc_fs_title(const fdc_fs *fs);
+
+/* The file with that `index`, or NULL. */
+const fdc_file *fdc_fs_at(const fdc_fs *fs, unsigned index);
 
 /* The file with what its own sectors add to its entry, as far as they can be read. */
 fdc_file fdc_fs_describe(fdc_fs *fs, const fdc_file *file);
@@ -140,9 +158,10 @@ const fdc_file *fdc_fs_next_part(const fdc_fs *fs, const fdc_file *file);
 
 typedef enum {
     FDC_READ_CONTENT, /* without a header or trailer */
-    FDC_READ_RAW,     /* with its +3DOS header */
+    FDC_READ_RAW,     /* all its records, with any header */
     FDC_READ_SECTORS,
     FDC_READ_HOBETA,
+    FDC_READ_TEXT, /* a BASIC program, listed in UTF-8; FDC_BAD_INPUT for any other file */
 } fdc_read_form;
 
 /* Appends the file, with the parts that follow it, to `bytes`. A Hobeta file cannot hold several
@@ -157,6 +176,13 @@ bool fdc_fs_read_part(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_
 /* Where sector `index` of the file is. False for a hole in a +3DOS file. */
 bool fdc_fs_locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_place *place);
 
+/* What a new file's bytes are. */
+typedef enum {
+    FDC_CONTENT_GUESS, /* text, if the file is to be a program and starts like a listing */
+    FDC_CONTENT_TEXT,  /* BASIC as text */
+    FDC_CONTENT_BYTES, /* not to be tokenised */
+} fdc_content_form;
+
 typedef struct {
     fdc_file_name name;
     const uint8_t *content;
@@ -166,6 +192,9 @@ typedef struct {
     int32_t start, autostart, program_length;
     int header;         /* +3DOS: an fdc_header_type; unset, it follows from the numbers */
     uint8_t array_name; /* of a saved array, as BASIC codes it; 0 for a() */
+    int32_t entry;      /* AMSDOS: where it is called; unset, that is `start` */
+    fdc_content_form form;
+    fdc_notes *warnings; /* gets what was guessed or changed; may be NULL */
 } fdc_new_file;
 
 /* A file with nothing set. */
@@ -175,6 +204,10 @@ fdc_new_file fdc_new_file_default(void);
 bool fdc_fs_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error);
 bool fdc_fs_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace, unsigned *index,
                        fdc_error *error);
+
+/* TR-DOS: adds whole sectors to the last file, whose `start` and `length` stay as they are. */
+bool fdc_fs_append(fdc_fs *fs, const fdc_file *file, const uint8_t *bytes, size_t size,
+                   fdc_error *error);
 
 /* With `namesakes`, also every other file of that name, as TR-DOS does. */
 bool fdc_fs_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error *error);

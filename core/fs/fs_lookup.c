@@ -79,6 +79,13 @@ const fdc_file *fdc_fs_named(const fdc_fs *fs, const fdc_file_name *name) {
     return NULL;
 }
 
+const fdc_file *fdc_fs_at(const fdc_fs *fs, unsigned index) {
+    for (unsigned i = 0; i < fs->catalogue.count; i++)
+        if (fs->catalogue.files[i].index == index)
+            return &fs->catalogue.files[i];
+    return NULL;
+}
+
 bool fdc_fs_name_is_free(const fdc_fs *fs, const fdc_file_name *name, fdc_error *error) {
     return !fdc_fs_named(fs, name) ||
            FDC_FAIL(error, FDC_FILE_EXISTS, "the file \"%s\" exists already",
@@ -160,8 +167,7 @@ const fdc_file *fdc_fs_find(const fdc_fs *fs, const char *text, size_t length, u
     if (!fdc_fs_parse_index(fs, text, length, user, &index))
         file = find_by_name(fs, text, length, user);
     else
-        for (unsigned i = 0; i < fs->catalogue.count && !file; i++)
-            file = fs->catalogue.files[i].index == index ? &fs->catalogue.files[i] : NULL;
+        file = fdc_fs_at(fs, index);
     if (!file)
         fdc_error_set(error, FDC_FILE_NOT_FOUND, "the catalogue has no file \"%.*s\"",
                       shown(length), text);

@@ -3,8 +3,27 @@
 #ifndef FDC_FS_FS_PRIVATE_H
 #define FDC_FS_FS_PRIVATE_H
 
-#include "fs.h"
+#include "format.h"
 #include "volume.h"
+
+typedef enum {
+    FDC_COMPUTER_BETA128,
+    FDC_COMPUTER_PLUS3,
+    FDC_COMPUTER_CPC
+} fdc_computer;
+
+/* The computer that starts from a disk, and the names that its DOS understands. */
+typedef struct {
+    fdc_computer computer;
+    bool is_spectrum;
+    fdc_file_name start_name;
+    const char *starts_with;
+    uint32_t screen, screen_size;
+    const char *illegal; /* printable characters that it cannot be given in a name */
+    char stand_in;       /* for those */
+    /* The type of a name, by `fdc_header_type`. NULL where headers tell that. */
+    const char *types;
+} fdc_dos;
 
 typedef struct {
     const char *name, *title;
@@ -35,6 +54,9 @@ typedef struct {
                        fdc_error *error);
     bool (*compact)(fdc_fs *fs, fdc_error *error);
     void (*unload)(fdc_fs *fs); /* frees what `load` took, also after it has failed */
+    bool (*append)(fdc_fs *fs, const fdc_file *file, const uint8_t *bytes, size_t size,
+                   fdc_error *error);
+    const fdc_dos *dos; /* there if `put` is */
 } fdc_fs_class;
 
 struct fdc_fs {
@@ -44,6 +66,15 @@ struct fdc_fs {
 };
 
 extern const fdc_fs_class fdc_trdos_class, fdc_plus3dos_class;
+
+/* As `fdc_plus3dos_format`, for the CPC's two formats. */
+bool fdc_amsdos_data_format(fdc_driver *driver, const fdc_format_request *request,
+                            unsigned *free_sectors, fdc_error *error);
+bool fdc_amsdos_system_format(fdc_driver *driver, const fdc_format_request *request,
+                              unsigned *free_sectors, fdc_error *error);
+
+/* What a described file is, by its type or its header: an `fdc_header_type`, or FDC_FS_UNSET. */
+int fdc_fs_content_type(const fdc_fs *fs, const fdc_file *file);
 
 /* An entry with nothing set but its index. */
 fdc_file fdc_file_default(unsigned index);

@@ -34,65 +34,11 @@ bool files_named_by_index(fdcd_request *request, const fdc_fs *fs) {
     return query_user(request, &user) && fdc_fs_parse_index(fs, text, length, user, &index);
 }
 
-static json_t *number_or_null(int32_t number) {
-    return number == FDC_FS_UNSET ? json_null() : json_integer(number);
-}
-
-json_t *files_disk_json(const fdc_fs *fs) {
-    const fdc_catalogue *disk = fdc_fs_catalogue(fs);
-    size_t shown = disk->label_size;
-    while (shown && (disk->label[shown - 1] == ' ' || !disk->label[shown - 1]))
-        shown--;
-    return json_pack("{ss ss so si si}", "filesystem", fdc_fs_name(disk->kind), "label",
-                     fdc_name_to_text(disk->label, shown).text, "label_hex",
-                     text_json_hex(disk->label, disk->label_size), "sector_size", disk->sector_size,
-                     "free_sectors", disk->free_sectors);
-}
-
-static json_t *plus3dos_json(const fdc_file *file) {
-    static const char *const headers[] = {"program", "numbers", "characters", "code", "other"};
-    const char *header = file->header == FDC_FS_UNSET ? NULL : headers[FDC_MIN(file->header, 4)];
-    return json_pack("{si ss? sb sb sb}", "user", file->name.user, "header", header, "read_only",
-                     file->read_only, "system", file->system, "archive", file->archive);
-}
-
-json_t *files_item_json(fdc_fs *fs, const fdc_file *entry) {
-    fdc_file file = fdc_fs_describe(fs, entry);
-    json_t *item = json_pack(
-        "{si ss so ss so si si sb si so so}", "index", file.index, "name",
-        fdc_fs_stem_text(&file.name).text, "name_hex",
-        text_json_hex(file.name.name, sizeof file.name.name), "type",
-        fdc_fs_type_text(fs, &file.name).text, "start", number_or_null(file.start), "length",
-        file.length == FDC_FS_UNSET ? (int)file.size : file.length, "sectors", file.sectors,
-        "deleted", file.deleted, "size", file.size, "autostart", number_or_null(file.autostart),
-        "program_length", number_or_null(file.program_length));
-    bool plus3dos = fdc_fs_catalogue(fs)->kind == FDC_FS_PLUS3DOS;
-    return plus3dos ? join_objects(item, plus3dos_json(&file)) : item;
-}
-
-/* The cursor is how many items have gone before. */
-static json_t *listing_json(fdc_fs *fs, const fdcd_page *page) {
-    const fdc_catalogue *catalogue = fdc_fs_catalogue(fs);
-    int64_t first = FDC_MIN(page->after, catalogue->count);
-    int64_t end = FDC_MIN(first + page->limit, catalogue->count);
-    json_t *items = json_array();
-    for (int64_t i = first; i < end; i++)
-        append_item(&items, files_item_json(fs, &catalogue->files[i]));
-    json_t *next = text_json_id(end < catalogue->count ? end : 0);
-    return join_objects(files_disk_json(fs), json_pack("{so so}", "items", items, "next", next));
-}
-
 /* A disk without a file system is an ordinary thing to look at, and lists as such. */
 static bool respond_listing(fdcd_request *request, fdc_fs *fs) {
     fdcd_page page;
-    if (!api_page(request, WHOLE_CATALOGUE, WHOLE_CATALOGUE, &page))
-        return false;
-    if (fs)
-        return respond_json(request, 200, listing_json(fs, &page));
-    return respond_json(request, 200,
-                        json_pack("{ss ss ss si si s[] sn}", "filesystem", fdc_fs_name(FDC_FS_NONE),
-                                  "label", "", "label_hex", "", "sector_size", 0, "free_sectors", 0,
-                                  "items", "next"));
+    return api_page(request, WHOLE_CATALOGUE, WHOLE_CATALOGUE, &page) &&
+           respond_json(request, 200, files_listing_json(fs, (unsigned)FDC_MIN(page.after, UINT32_MAX), (unsigned)page.limit));
 }
 
 static bool respond_map(fdcd_request *request, const fdc_fs *fs, const fdc_file *file) {

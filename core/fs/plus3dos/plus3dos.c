@@ -6,8 +6,6 @@
 #include "../../base/bytes.h"
 
 enum {
-    CPC_SYSTEM_SECTOR = 0x41,
-    CPC_DATA_SECTOR = 0xC1,
     SIDES_ALTERNATE = 1,
     SIDES_SUCCESSIVE = 2,
     ENTRIES_PER_SECTOR = FDC_PLUS3DOS_SECTOR / sizeof(fdc_plus3dos_entry),
@@ -46,8 +44,8 @@ static bool read_spec(fdc_volume *volume, fdc_plus3dos_spec *spec, unsigned *fir
         return false;
     *spec = fdc_plus3dos_usual_spec;
     *first_sector = id.r;
-    if (id.n == 2 && (id.r == CPC_SYSTEM_SECTOR || id.r == CPC_DATA_SECTOR)) {
-        spec->reserved_tracks = id.r == CPC_SYSTEM_SECTOR ? 2 : 0;
+    if (id.n == 2 && (id.r == FDC_AMSDOS_SYSTEM_SECTOR || id.r == FDC_AMSDOS_DATA_SECTOR)) {
+        spec->reserved_tracks = id.r == FDC_AMSDOS_SYSTEM_SECTOR ? 2 : 0;
         return true;
     }
     uint8_t start[sizeof *spec], blank[sizeof *spec];

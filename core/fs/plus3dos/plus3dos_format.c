@@ -6,6 +6,7 @@
 
 enum {
     LEAST_CYLINDERS = 3,
+    MOST_CPC_CYLINDERS = 42,
     LEAD = 146, /* what the µPD765 writes before the first sector */
     DOUBLE_TRACK = 0x80,
 };
@@ -22,15 +23,17 @@ static fdc_plus3dos_spec spec_for(unsigned cylinders, unsigned sides) {
     return spec;
 }
 
-static bool format_track(fdc_driver *driver, const fdc_plus3dos_spec *spec, fdc_place place,
-                         bool verify, fdc_error *error) {
+/* A CPC needs the time of a sector between two, so it numbers every other place. */
+static bool format_track(fdc_driver *driver, const fdc_plus3dos_spec *spec, unsigned first_sector,
+                         fdc_place place, bool verify, fdc_error *error) {
     fdc_plan plan;
     plan.index_mark = 92;
     plan.count = spec->sectors;
+    unsigned interleave = first_sector == 1 ? 1 : 2;
     for (unsigned i = 0; i < plan.count; i++)
-        plan.sectors[i] = (fdc_plan_sector){.id = {.c = (uint8_t)place.cylinder,
+        plan.sectors[i * interleave % plan.count] = (fdc_plan_sector){.id = {.c = (uint8_t)place.cylinder,
                                                    .h = (uint8_t)place.side,
-                                                   .r = (uint8_t)(i + 1),
+                                                   .r = (uint8_t)(first_sector + i),
                                                    .n = spec->n},
                                             .size = FDC_PLUS3DOS_SECTOR,
                                             .fill = FDC_PLUS3DOS_UNUSED,
@@ -53,18 +56,14 @@ static bool write_spec(fdc_driver *driver, const fdc_plus3dos_spec *spec, fdc_er
                             error);
 }
 
-bool fdc_plus3dos_format(fdc_driver *driver, const fdc_format_request *request,
-                         unsigned *free_sectors, fdc_error *error) {
-    if (request->cylinders < LEAST_CYLINDERS || request->cylinders > FDC_FORMAT_MAX_CYLINDERS)
-        return FDC_FAIL(error, FDC_BAD_INPUT, "a +3DOS disk has from %d to %d cylinders, not %u",
-                        LEAST_CYLINDERS, FDC_FORMAT_MAX_CYLINDERS, request->cylinders);
-    fdc_plus3dos_spec spec = spec_for(request->cylinders, request->sides);
+static bool format(fdc_driver *driver, const fdc_format_request *request, fdc_plus3dos_spec spec,
+                   unsigned first_sector, unsigned *free_sectors, fdc_error *error) {
     unsigned total = request->cylinders * request->sides;
     if (!fdc_driver_extend(driver, request->cylinders, request->sides, error))
         return false;
     for (unsigned i = 0; i < total; i++) {
         fdc_place place = {i / request->sides, i % request->sides, 0};
-        if (!format_track(driver, &spec, place, request->verify, error) ||
+        if (!format_track(driver, &spec, first_sector, place, request->verify, error) ||
             !fdc_host_progress(driver->host, i + 1, total, error))
             return false;
     }
@@ -73,4 +72,35 @@ bool fdc_plus3dos_format(fdc_driver *driver, const fdc_format_request *request,
     *free_sectors = ok ? fs->catalogue.free_sectors : 0;
     fdc_fs_free(fs);
     return ok;
+}
+
+bool fdc_plus3dos_format(fdc_driver *driver, const fdc_format_request *request,
+                         unsigned *free_sectors, fdc_error *error) {
+    if (request->cylinders < LEAST_CYLINDERS || request->cylinders > FDC_FORMAT_MAX_CYLINDERS)
+        return FDC_FAIL(error, FDC_BAD_INPUT, "a +3DOS disk has from %d to %d cylinders, not %u",
+                        LEAST_CYLINDERS, FDC_FORMAT_MAX_CYLINDERS, request->cylinders);
+    return format(driver, request, spec_for(request->cylinders, request->sides), 1, free_sectors,
+                  error);
+}
+
+/* The sectors' numbers alone tell AMSDOS the format, so a larger disk would hold no more. */
+static bool format_for_cpc(fdc_driver *driver, const fdc_format_request *request,
+                           unsigned first_sector, unsigned *free_sectors, fdc_error *error) {
+    if (request->cylinders < LEAST_CYLINDERS || request->cylinders > MOST_CPC_CYLINDERS ||
+        request->sides != 1)
+        return FDC_FAIL(error, FDC_BAD_INPUT,
+                        "an AMSDOS disk has one side and from %d to %d cylinders, of which it uses "
+                        "40; this would be %ux%u",
+                        LEAST_CYLINDERS, MOST_CPC_CYLINDERS, request->cylinders, request->sides);
+    return format(driver, request, fdc_plus3dos_usual_spec, first_sector, free_sectors, error);
+}
+
+bool fdc_amsdos_data_format(fdc_driver *driver, const fdc_format_request *request,
+                            unsigned *free_sectors, fdc_error *error) {
+    return format_for_cpc(driver, request, FDC_AMSDOS_DATA_SECTOR, free_sectors, error);
+}
+
+bool fdc_amsdos_system_format(fdc_driver *driver, const fdc_format_request *request,
+                              unsigned *free_sectors, fdc_error *error) {
+    return format_for_cpc(driver, request, FDC_AMSDOS_SYSTEM_SECTOR, free_sectors, error);
 }

@@ -17,6 +17,8 @@ enum {
     FDC_PLUS3DOS_MAX_EXTENT = 511, /* a file ends at 8 MB */
     FDC_PLUS3DOS_LABEL = 0x20,     /* in place of a user */
     FDC_PLUS3DOS_UNUSED = 0xE5,
+    FDC_AMSDOS_SYSTEM_SECTOR = 0x41, /* the first on a track of each of the CPC's formats */
+    FDC_AMSDOS_DATA_SECTOR = 0xC1,
 };
 
 /* The start of the first sector. */
