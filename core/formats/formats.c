@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "format_private.h"
+#include "import.h"
 
 extern const fdc_format fdc_format_trd, fdc_format_scl, fdc_format_hobeta, fdc_format_fdi,
     fdc_format_udi, fdc_format_td0, fdc_format_dsk, fdc_format_edsk, fdc_format_mgt, fdc_format_img,
@@ -137,6 +138,7 @@ static bool read_source(fdc_source *source, const fdc_import_hints *hints) {
                         source->size);
     source->format = format;
     return read_identified(source, hints) &&
+           fdc_undo_double_step(source->disk, source->warnings, source->error) &&
            (!source->warnings->text.failed || FDC_FAIL_MEMORY(source->error));
 }
 

@@ -7,18 +7,6 @@ enum {
     MOST_SECTORS = 64, /* a track with more is noise, and not worth mending */
 };
 
-/* The first suits most disks; the others get a chance at sectors that it cannot read. One rides
- * out jitter, and one follows a drive whose speed flutters. */
-static const fdc_pll loops[] = {{0.6F, 0.05F}, {0.1F, 0.004F}, {0.95F, 0.03F}};
-
-typedef struct {
-    fdc_track *track; /* the best so far */
-    fdc_scan scan;
-    bool mended; /* it is made of several readings */
-    fdc_scan other, trial;
-    uint8_t bytes[2][FDC_MAX_SECTOR_SIZE];
-} merger;
-
 static unsigned sector_worth(const fdc_sector *sector) {
     return sector->id_crc_ok ? 1U + sector->has_data + 2U * sector->data_crc_ok : 0;
 }
@@ -35,15 +23,8 @@ static unsigned track_worth(const fdc_scan *scan) {
     return span_worth(scan, 0, UINT32_MAX);
 }
 
-static bool has_bad_sector(const fdc_scan *scan) {
-    for (unsigned i = 0; i < scan->count; i++)
-        if (!scan->sectors[i].id_crc_ok || !scan->sectors[i].data_crc_ok)
-            return true;
-    return false;
-}
-
 /* Takes over `track`, and keeps it if it reads better than the best so far. */
-static bool offer(merger *merge, fdc_track *track) {
+static bool offer(fdc_merger *merge, fdc_track *track) {
     fdc_scan_track(track, &merge->trial);
     bool better = !merge->track || track_worth(&merge->trial) > track_worth(&merge->scan);
     fdc_track_release(better ? merge->track : track);
@@ -85,7 +66,7 @@ typedef struct {
 
 /* Tries the best track with the reading's cells between two landmarks, however many they are.
  * Moves `to` along if that is kept. */
-static bool splice(merger *merge, const fdc_reading *reading, landmark from, landmark *to) {
+static bool splice(fdc_merger *merge, const fdc_reading *reading, landmark from, landmark *to) {
     const fdc_track *old = merge->track;
     uint32_t end = from.track + (to->reading - from.reading), rest = old->length - to->track;
     if (span_worth(&merge->other, from.reading, to->reading) <=
@@ -104,7 +85,7 @@ static bool splice(merger *merge, const fdc_reading *reading, landmark from, lan
     return true;
 }
 
-static bool mend_spans(merger *merge, const fdc_reading *reading) {
+static bool mend_spans(fdc_merger *merge, const fdc_reading *reading) {
     landmark from = {0, 0};
     for (unsigned i = 0; i < FDC_MIN(merge->other.count, (unsigned)MOST_SECTORS); i++) {
         const fdc_sector *sector = &merge->other.sectors[i];
@@ -122,7 +103,7 @@ static bool mend_spans(merger *merge, const fdc_reading *reading) {
 }
 
 /* Tries the best track with a reading's sector written over it, its ID at `cell`. */
-static bool transplant(merger *merge, const fdc_reading *reading, const fdc_sector *sector,
+static bool transplant(fdc_merger *merge, const fdc_reading *reading, const fdc_sector *sector,
                        int64_t cell) {
     uint32_t length = merge->track->length, step = fdc_byte_cells(sector->encoding);
     uint32_t lead = FDC_MIN(sector->id_cell, fdc_preamble_bytes(sector->encoding) * step);
@@ -142,7 +123,7 @@ static bool transplant(merger *merge, const fdc_reading *reading, const fdc_sect
 }
 
 /* For sectors that cross the index, or that lie beside one which the reading has lost. */
-static bool mend_sectors(merger *merge, const fdc_reading *reading) {
+static bool mend_sectors(fdc_merger *merge, const fdc_reading *reading) {
     int64_t slip = 0; /* between the two, at the last sector that both have */
     for (unsigned i = 0; i < FDC_MIN(merge->other.count, (unsigned)MOST_SECTORS); i++) {
         const fdc_sector *sector = &merge->other.sectors[i];
@@ -160,7 +141,7 @@ static bool mend_sectors(merger *merge, const fdc_reading *reading) {
 }
 
 /* Marks the bytes of the best track's sector `index` that another reading has otherwise. */
-static bool weaken_sector(merger *merge, unsigned index, const fdc_reading *reading) {
+static bool weaken_sector(fdc_merger *merge, unsigned index, const fdc_reading *reading) {
     const fdc_sector *sector = &merge->scan.sectors[index];
     fdc_track *track = merge->track;
     const fdc_sector *same =
@@ -181,7 +162,7 @@ static bool weaken_sector(merger *merge, unsigned index, const fdc_reading *read
     return true;
 }
 
-static bool weaken_from(merger *merge, const fdc_reading *reading) {
+static bool weaken_from(fdc_merger *merge, const fdc_reading *reading) {
     fdc_scan_track(reading->cells, &merge->other);
     for (unsigned i = 0; i < merge->scan.count; i++)
         if (!weaken_sector(merge, i, reading))
@@ -189,7 +170,7 @@ static bool weaken_from(merger *merge, const fdc_reading *reading) {
     return true;
 }
 
-static bool choose_best(merger *merge, const fdc_reading *readings, unsigned count) {
+static bool choose_best(fdc_merger *merge, const fdc_reading *readings, unsigned count) {
     for (unsigned i = 0; i < count; i++) {
         if (!readings[i].cells)
             continue;
@@ -202,11 +183,11 @@ static bool choose_best(merger *merge, const fdc_reading *readings, unsigned cou
     return true;
 }
 
-static bool worth_mending(const merger *merge) {
+static bool worth_mending(const fdc_merger *merge) {
     return merge->scan.count && merge->scan.count <= MOST_SECTORS;
 }
 
-static bool improve(merger *merge, const fdc_reading *readings, unsigned count) {
+bool fdc_merge_readings(fdc_merger *merge, const fdc_reading *readings, unsigned count) {
     if (!choose_best(merge, readings, count))
         return false;
     for (unsigned i = 0; worth_mending(merge) && i < 2 * count; i++) {
@@ -218,51 +199,17 @@ static bool improve(merger *merge, const fdc_reading *readings, unsigned count) 
     return true;
 }
 
-static void release_readings(fdc_reading *readings, unsigned count) {
-    for (unsigned i = 0; i < count; i++)
-        fdc_track_release(readings[i].cells);
-}
-
-/* `first` gets the readings of the first loop. False if memory is short. */
-static bool merge_all(merger *merge, const fdc_revolution *revolutions, unsigned count,
-                      fdc_reading *first) {
-    bool done =
-        fdc_flux_separate(revolutions, count, loops[0], first) && improve(merge, first, count);
-    for (unsigned i = 1; done && i < FDC_COUNT(loops); i++) {
-        if (!worth_mending(merge) || !has_bad_sector(&merge->scan))
-            return true;
-        fdc_reading others[FDC_FLUX_MAX_REVOLUTIONS];
-        done = fdc_flux_separate(revolutions, count, loops[i], others) &&
-               improve(merge, others, count);
-        release_readings(others, count);
-    }
+bool fdc_merge_weaken(fdc_merger *merge, const fdc_reading *readings, unsigned count) {
     /* A single revolution differs from nothing but another loop's idea of it. */
-    for (unsigned i = 0; done && count > 1 && worth_mending(merge) && i < count; i++)
-        done = weaken_from(merge, &first[i]);
-    return done;
+    for (unsigned i = 0; count > 1 && fdc_merge_has_bad_sector(merge) && i < count; i++)
+        if (!weaken_from(merge, &readings[i]))
+            return false;
+    return true;
 }
 
-bool fdc_source_put_flux(fdc_source *source, unsigned cylinder, unsigned side,
-                         const fdc_revolution *revolutions, unsigned count) {
-    merger *merge = calloc(1, sizeof *merge);
-    if (!merge)
-        return FDC_FAIL_MEMORY(source->error);
-    fdc_reading readings[FDC_FLUX_MAX_REVOLUTIONS] = {{0}};
-    bool done = merge_all(merge, revolutions, count, readings) || FDC_FAIL_MEMORY(source->error);
-    if (done && !merge->track)
-        done = fdc_source_check_length(source, cylinder, side, readings[0].length);
-    if (merge->mended)
-        fdc_notes_add(
-            source->warnings,
-            "cylinder %u side %u has no clean revolution, and is pieced together from several",
-            cylinder, side);
-    if (merge->track && merge->track->weak)
-        fdc_notes_add(
-            source->warnings,
-            "cylinder %u side %u has data that differs in each revolution, and is now weak",
-            cylinder, side);
-    fdc_disk_put(source->disk, cylinder, side, merge->track);
-    release_readings(readings, count);
-    free(merge);
-    return done;
+bool fdc_merge_has_bad_sector(const fdc_merger *merge) {
+    for (unsigned i = 0; worth_mending(merge) && i < merge->scan.count; i++)
+        if (!merge->scan.sectors[i].id_crc_ok || !merge->scan.sectors[i].data_crc_ok)
+            return true;
+    return false;
 }

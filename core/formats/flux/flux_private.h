@@ -10,6 +10,7 @@
 
 enum {
     FDC_FLUX_MAX_REVOLUTIONS = 8,
+    FDC_FLUX_MAX_CHANGES = 2 * FDC_TRACK_MAX_CELLS, /* in a revolution */
     FDC_FLUX_SHORTEST_CELL_NS = 700,
     FDC_FLUX_LONGEST_CELL_NS = 4200,
 };
@@ -33,14 +34,42 @@ typedef struct {
     uint32_t length;  /* up to the index */
 } fdc_reading;
 
-/* Fills one reading for each of the revolutions, which follow each other. The caller releases the
- * cells either way. False if memory is short. */
-bool fdc_flux_separate(const fdc_revolution *revolutions, unsigned count, fdc_pll pll,
-                       fdc_reading *readings);
+/* Fills one reading for each of the first `wanted` of `count` revolutions, which follow each other.
+ * They start zeroed, and the caller releases them either way. False if memory is short. */
+bool fdc_flux_separate(const fdc_revolution *revolutions, unsigned count, unsigned wanted,
+                       fdc_pll pll, fdc_reading *readings);
 
-/* Makes a track of the disk from the best revolution, with each sector that is bad there taken
- * from one where it is good. Where none is good, the bytes that differ between them are weak. */
+/* The same from cells, which are padded as a track's are. Revolution i lies between `index[i]` and
+ * `index[i + 1]`. */
+bool fdc_readings_cut(const uint8_t *cells, const uint32_t *index, unsigned count,
+                      fdc_reading *readings);
+
+void fdc_readings_release(fdc_reading *readings, unsigned count);
+
+/* A track in the making. It starts zeroed. */
+typedef struct {
+    fdc_track *track; /* the best so far */
+    fdc_scan scan;    /* of `track` */
+    bool mended;      /* it is made of several readings */
+    fdc_scan other, trial;
+    uint8_t bytes[2][FDC_MAX_SECTOR_SIZE];
+} fdc_merger;
+
+/* Takes the best of the readings, or what it has, and each sector that is bad there from a reading
+ * where it is good. False if memory is short, here and below. */
+bool fdc_merge_readings(fdc_merger *merge, const fdc_reading *readings, unsigned count);
+
+/* Where a sector is still bad, makes the bytes that differ between the readings weak. */
+bool fdc_merge_weaken(fdc_merger *merge, const fdc_reading *readings, unsigned count);
+
+/* Whether the track has a bad sector that other readings might mend. */
+bool fdc_merge_has_bad_sector(const fdc_merger *merge);
+
+/* Each makes one track of the disk. They touch nothing but that track's place and the source's
+ * warnings and error, so tracks can be made side by side, each with a copy of the source. */
 bool fdc_source_put_flux(fdc_source *source, unsigned cylinder, unsigned side,
                          const fdc_revolution *revolutions, unsigned count);
+bool fdc_source_put_readings(fdc_source *source, unsigned cylinder, unsigned side,
+                             const fdc_reading *readings, unsigned count);
 
 #endif

@@ -7,6 +7,9 @@ enum {
     BIN_NS = 50,
     BINS = 360,
     USUAL_CELL_NS = 2000,
+    /* The cell time is found from runs of intervals, since single ones could all be alike. */
+    SAMPLE_RUN = 16,
+    ENOUGH_SAMPLES = 8192,
     /* A revolution is cut off here, which is already too long for a track. */
     MOST_CELLS = FDC_TRACK_MAX_CELLS + 64,
 };
@@ -31,11 +34,13 @@ static float fit_of(const uint32_t *histogram, float cell) {
 
 /* The cell time that explains the intervals best; `fallback` if they are mostly noise. */
 static float find_cell_time(const fdc_revolution *revolution, float fallback) {
-    uint32_t histogram[BINS + 1] = {0};
-    for (size_t i = 0; i < revolution->count; i++)
-        histogram[FDC_MIN((revolution->intervals[i] / (BIN_NS / 2) + 1) / 2, (uint32_t)BINS)]++;
+    uint32_t histogram[BINS + 1] = {0}, samples = 0;
+    size_t count = revolution->count, step = SAMPLE_RUN * (1 + count / ENOUGH_SAMPLES);
+    for (size_t run = 0; run < count; run += step)
+        for (size_t i = run; i < FDC_MIN(run + SAMPLE_RUN, count); i++, samples++)
+            histogram[FDC_MIN((revolution->intervals[i] / (BIN_NS / 2) + 1) / 2, (uint32_t)BINS)]++;
     float best = fallback;
-    float best_fit = FDC_MAX(fit_of(histogram, fallback), 0.55F * (float)revolution->count);
+    float best_fit = FDC_MAX(fit_of(histogram, fallback), 0.55F * (float)samples);
     for (unsigned cell = FDC_FLUX_SHORTEST_CELL_NS; cell <= FDC_FLUX_LONGEST_CELL_NS;
          cell += cell / 100) {
         float fit = fit_of(histogram, (float)cell);
@@ -47,49 +52,63 @@ static float find_cell_time(const fdc_revolution *revolution, float fallback) {
     return best;
 }
 
+/* The loop counts in cells with 32 bits of fraction, and follows a rate in place of a period, so
+ * that a flux change costs no division. */
+static const int64_t CELL = INT64_C(1) << 32;
+
 typedef struct {
     fdc_pll pll;
-    float centre, period; /* the cell time that it is set for, and the one that it follows */
-    float lateness;       /* of the last flux change, against the middle of its cell */
+    float centre;  /* the cell time that it is set for */
+    int64_t rate;  /* the cells a nanosecond that it follows */
+    int64_t phase; /* of the last flux change, from the start of its cell */
     uint8_t *cells;
     uint32_t count;
 } separator;
 
-static void separate(separator *loop, const fdc_revolution *revolution) {
-    uint32_t count = loop->count, end = count + MOST_CELLS;
-    float centre = loop->centre, period = loop->period, lateness = loop->lateness;
-    float shortest = centre * (1 - LOCK_RANGE), longest = centre * (1 + LOCK_RANGE);
-    for (size_t i = 0; i < revolution->count; i++) {
-        period = FDC_MIN(FDC_MAX(period, shortest), longest);
-        lateness += (float)revolution->intervals[i];
-        if (lateness < period / 2)
-            continue; /* a second change in one cell */
-        uint32_t cells = (uint32_t)(lateness / period + 0.5F);
-        if (cells > end - count) {
-            count = end;
-            lateness = 0;
-            break;
-        }
-        count += cells;
-        fdc_cell_set(loop->cells, count - 1);
-        lateness -= (float)cells * period;
-        /* What is no FM or MFM says nothing about the speed. */
-        float pull = cells >= 2 && cells <= 4 ? lateness / (float)cells : centre - period;
-        period += pull * loop->pll.period_gain;
-        lateness *= 1 - loop->pll.phase_gain;
-    }
-    loop->count = count;
-    loop->period = period;
-    loop->lateness = lateness;
+static int64_t rate_of(float cell_ns) {
+    return (int64_t)((float)CELL / cell_ns);
 }
 
-/* The time from a revolution's last flux change to the index. `earlier` is that of the one before.
- */
-static uint64_t time_to_index(const fdc_revolution *revolution, uint64_t earlier) {
-    uint64_t flux = 0;
-    for (size_t i = 0; i < revolution->count; i++)
-        flux += revolution->intervals[i];
-    return revolution->duration + earlier > flux ? revolution->duration + earlier - flux : 0;
+static int64_t fraction(float share) {
+    return (int64_t)(share * 65536);
+}
+
+/* Returns the sum of the intervals. */
+static uint64_t separate(separator *loop, const fdc_revolution *revolution) {
+    const int64_t centre = rate_of(loop->centre);
+    const int64_t slowest = rate_of(loop->centre * (1 + LOCK_RANGE));
+    const int64_t fastest = rate_of(loop->centre * (1 - LOCK_RANGE));
+    const int64_t kept = fraction(1 - loop->pll.phase_gain), gain = fraction(loop->pll.period_gain);
+    const int64_t pull = centre * gain >> 16, pulls[] = {pull / 2, pull / 3, pull / 4};
+    const uint32_t *interval = revolution->intervals, *last = interval + revolution->count;
+    uint8_t *bits = loop->cells;
+    uint64_t count = loop->count, end = count + MOST_CELLS, time = 0;
+    int64_t rate = loop->rate, phase = loop->phase;
+    for (; interval < last; interval++) {
+        if (__builtin_expect((uint64_t)(rate - slowest) > (uint64_t)(fastest - slowest), 0))
+            rate = rate < slowest ? slowest : fastest;
+        time += *interval;
+        phase += *interval * rate;
+        uint64_t cells = (uint64_t)phase >> 32;
+        int64_t lateness = (uint32_t)phase - CELL / 2;
+        if (__builtin_expect(cells - 2 < FDC_COUNT(pulls), 1))
+            rate -= lateness * pulls[cells - 2] >> 32;
+        else if (cells) /* what is no FM or MFM says nothing about the speed */
+            rate += (centre - rate) * gain >> 16;
+        else
+            continue; /* a second change in one cell */
+        phase = CELL / 2 + (lateness * kept >> 16);
+        count += cells;
+        if (count > end) {
+            count = end;
+            break;
+        }
+        fdc_cell_set(bits, count - 1);
+    }
+    loop->count = (uint32_t)count;
+    loop->rate = rate;
+    loop->phase = phase;
+    return time;
 }
 
 static bool cut_reading(const uint8_t *cells, uint32_t start, uint32_t length, uint32_t total,
@@ -99,38 +118,52 @@ static bool cut_reading(const uint8_t *cells, uint32_t start, uint32_t length, u
         return true;
     uint32_t kept =
         FDC_MIN(FDC_MIN(length + length / 2, total - start), (uint32_t)FDC_TRACK_MAX_CELLS);
-    reading->cells = fdc_track_new(kept);
-    for (uint32_t done = 0; reading->cells && done < kept; done += 32) {
-        unsigned part = FDC_MIN(kept - done, 32U);
-        uint64_t word = fdc_get_be64(cells + (start + done) / 8) << (start + done) % 8;
-        fdc_track_put(reading->cells, done, (uint32_t)(word >> (64 - part)), part);
+    fdc_track *track = reading->cells = fdc_track_new(kept);
+    for (uint32_t done = 0; track && done < kept; done += 56) {
+        uint64_t word = fdc_get_be64(cells + (start + done) / 8) << start % 8;
+        fdc_put_be64(track->cells + done / 8, word & ~(UINT64_MAX >> FDC_MIN(kept - done, 56U)));
     }
-    return reading->cells != NULL;
+    return track != NULL;
 }
 
-bool fdc_flux_separate(const fdc_revolution *revolutions, unsigned count, fdc_pll pll,
-                       fdc_reading *readings) {
-    separator loop = {.pll = pll, .centre = USUAL_CELL_NS};
-    loop.cells = calloc((count + 1) * (MOST_CELLS / 8) + FDC_TRACK_PADDING, 1);
-    uint32_t index[FDC_FLUX_MAX_REVOLUTIONS + 1] = {0};
-    uint64_t rest = 0;
-    for (unsigned i = 0; loop.cells && i < count; i++) {
-        loop.centre = find_cell_time(&revolutions[i], loop.centre);
-        if (!i)
-            loop.period = loop.centre;
-        separate(&loop, &revolutions[i]);
-        rest = time_to_index(&revolutions[i], rest);
-        if (i + 1 < count && revolutions[i + 1].count)
-            rest = FDC_MIN(rest, revolutions[i + 1].intervals[0]);
-        float cells = (float)rest / loop.period + 0.5F;
-        index[i + 1] = FDC_MAX(loop.count + (uint32_t)FDC_MIN(cells, (float)MOST_CELLS), index[i]);
-    }
-    bool done = loop.cells != NULL;
+bool fdc_readings_cut(const uint8_t *cells, const uint32_t *index, unsigned count,
+                      fdc_reading *readings) {
+    bool done = true;
     for (unsigned i = 0; i < count; i++) {
         readings[i] = (fdc_reading){0};
-        done = done && cut_reading(loop.cells, index[i], index[i + 1] - index[i], index[count],
-                                   &readings[i]);
+        done = done &&
+               cut_reading(cells, index[i], index[i + 1] - index[i], index[count], &readings[i]);
     }
+    return done;
+}
+
+void fdc_readings_release(fdc_reading *readings, unsigned count) {
+    for (unsigned i = 0; i < count; i++) {
+        fdc_track_release(readings[i].cells);
+        readings[i].cells = NULL;
+    }
+}
+
+bool fdc_flux_separate(const fdc_revolution *revolutions, unsigned count, unsigned wanted,
+                       fdc_pll pll, fdc_reading *readings) {
+    separator loop = {.pll = pll, .centre = USUAL_CELL_NS, .phase = CELL / 2};
+    loop.cells = calloc((wanted + 1) * (MOST_CELLS / 8) + FDC_TRACK_PADDING, 1);
+    if (!loop.cells)
+        return false;
+    uint32_t index[FDC_FLUX_MAX_REVOLUTIONS + 1] = {0};
+    uint64_t rest = 0; /* the time from a revolution's last flux change to the index */
+    for (unsigned i = 0; i < wanted; i++) {
+        loop.centre = find_cell_time(&revolutions[i], loop.centre);
+        if (!i)
+            loop.rate = rate_of(loop.centre);
+        uint64_t flux = separate(&loop, &revolutions[i]), time = revolutions[i].duration + rest;
+        rest = time > flux ? time - flux : 0;
+        if (i + 1 < count && revolutions[i + 1].count)
+            rest = FDC_MIN(rest, revolutions[i + 1].intervals[0]);
+        float cells = (float)rest * (float)loop.rate / (float)CELL + 0.5F;
+        index[i + 1] = FDC_MAX(loop.count + (uint32_t)FDC_MIN(cells, (float)MOST_CELLS), index[i]);
+    }
+    bool done = fdc_readings_cut(loop.cells, index, wanted, readings);
     free(loop.cells);
     return done;
 }
