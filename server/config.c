@@ -14,10 +14,12 @@ typedef struct {
     size_t offset;
     const char *fallback;
     const char *help;
-    unsigned min, max; /* `max` is 0 for a text */
-    bool no_variable;  /* too risky, or pointless, to inherit */
+    unsigned min, max;   /* `max` is 0 for a text */
+    bool no_variable;    /* too risky, or pointless, to inherit */
+    const char *command; /* the only one that takes it, or NULL */
 } flag;
 
+#define COMMANDS "serve backup restore prune check"
 #define AT(field) offsetof(fdcd_config, field)
 
 static const flag flags[] = {
@@ -40,11 +42,13 @@ static const flag flags[] = {
      .min = 1, .max = 86400},
     {"quiet", NULL, AT(quiet), .help = "do not log each request"},
     {"keep-versions", "N", AT(keep_versions), .help = "prune: keep each image's N newest versions",
-     .min = 1, .max = 1 << 30, .no_variable = true},
+     .min = 1, .max = 1 << 30, .no_variable = true, .command = "prune"},
     {"keep-days", "N", AT(keep_days), .help = "prune: keep all of the last N days", .max = 1 << 20,
-     .no_variable = true},
+     .no_variable = true, .command = "prune"},
     {"force", NULL, AT(force), .help = "restore: replace a database that holds images",
-     .no_variable = true},
+     .no_variable = true, .command = "restore"},
+    {"allow-damage", NULL, AT(allow_damage), .help = "restore: take a backup that is damaged",
+     .no_variable = true, .command = "restore"},
     {"help", NULL, AT(help), .help = "show this text", .no_variable = true},
     {"version", NULL, AT(version), .help = "show the version", .no_variable = true},
 };
@@ -53,6 +57,7 @@ void config_print_help(FILE *out) {
     fputs("Usage: fdcd [FLAGS]               serve the API and the web page\n"
           "       fdcd backup FILE [FLAGS]   copy the database, also while it is served\n"
           "       fdcd restore FILE [FLAGS]  make a backup the database; stop the daemon first\n"
+          "       fdcd check [FILE] [FLAGS]  name what is damaged in the database, or a backup\n"
           "       fdcd prune [FLAGS]         drop old versions, jobs and log entries\n\n"
           "A floppy disk controller as a network service.\n\n",
           out);
@@ -141,12 +146,13 @@ static bool read_flags(fdcd_config *config, int argc, char **argv, bool *given,
 static bool read_command(fdcd_config *config, char **words, fdcd_problem *problem) {
     if (!*words)
         return true;
-    int command = text_word_index("serve backup restore prune", *words);
+    int command = text_word_index(COMMANDS, *words);
     if (command < 0)
         return FAIL(problem, PROBLEM_BAD_REQUEST, "unknown command \"%s\"; see fdcd --help",
                     *words);
     config->command = (fdcd_command)command;
-    if (command == COMMAND_BACKUP || command == COMMAND_RESTORE) {
+    if (command == COMMAND_BACKUP || command == COMMAND_RESTORE ||
+        (command == COMMAND_CHECK && words[1])) {
         config->file = words[1];
         if (!config->file)
             return FAIL(problem, PROBLEM_BAD_REQUEST, "%s needs the backup's file name", *words);
@@ -154,6 +160,15 @@ static bool read_command(fdcd_config *config, char **words, fdcd_problem *proble
     }
     return !words[1] ||
            FAIL(problem, PROBLEM_BAD_REQUEST, "unexpected \"%s\"; see fdcd --help", words[1]);
+}
+
+static bool suits_command(const fdcd_config *config, const bool *given, fdcd_problem *problem) {
+    for (const flag *each = flags; each < flags + FDC_COUNT(flags); each++)
+        if (given[each - flags] && each->command &&
+            text_word_index(COMMANDS, each->command) != (int)config->command)
+            return FAIL(problem, PROBLEM_BAD_REQUEST, "--%s belongs to fdcd %s; see fdcd --help",
+                        each->name, each->command);
+    return true;
 }
 
 bool config_read(fdcd_config *config, int argc, char **argv, fdcd_problem *problem) {
@@ -168,7 +183,7 @@ bool config_read(fdcd_config *config, int argc, char **argv, fdcd_problem *probl
             return false;
     if (!config->tls_cert != !config->tls_key)
         return FAIL(problem, PROBLEM_BAD_REQUEST, "--tls-cert and --tls-key go together");
-    return read_command(config, argv + optind, problem);
+    return read_command(config, argv + optind, problem) && suits_command(config, given, problem);
 }
 
 void config_free(fdcd_config *config) {

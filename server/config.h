@@ -11,7 +11,8 @@ typedef enum {
     COMMAND_SERVE,
     COMMAND_BACKUP,
     COMMAND_RESTORE,
-    COMMAND_PRUNE
+    COMMAND_PRUNE,
+    COMMAND_CHECK
 } fdcd_command;
 
 enum {
@@ -21,10 +22,10 @@ enum {
 /* Texts are NULL where they were not given and have no default. */
 typedef struct {
     fdcd_command command;
-    const char *file; /* of a backup */
+    const char *file; /* a backup, or what to check */
     const char *listen, *db, *token_file, *tls_cert, *tls_key, *allow_host, *allow_origin;
     unsigned drives, lease_idle, max_connections, idle_timeout, keep_versions, keep_days;
-    bool quiet, force, help, version;
+    bool quiet, force, allow_damage, help, version;
     fdc_buffer hosts, origins; /* hold the text of the two lists */
 } fdcd_config;
 

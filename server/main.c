@@ -26,6 +26,46 @@ static bool prune(const fdcd_config *config, fdcd_problem *problem) {
     return ok;
 }
 
+static void print_fault(const char *fault) {
+    puts(fault);
+}
+
+static void warn_of_fault(const char *fault) {
+    fprintf(stderr, "fdcd: %s\n", fault);
+}
+
+static bool check(const char *database, fdcd_problem *problem) {
+    fdcd_check found = {.report = print_fault};
+    if (!store_check(database, &found, problem))
+        return false;
+    printf("Checked %" PRId64 " images, %" PRId64 " versions, %" PRId64 " tracks and %" PRId64
+           " journals and results: %" PRId64 " faults.\n",
+           found.images, found.versions, found.tracks, found.records, found.faults);
+    fflush(stdout);
+    return !found.faults || FAIL(problem, PROBLEM_DAMAGED, "%s is damaged", database);
+}
+
+/* A copy with damage in it is better than none, so it stays. */
+static bool backup(const fdcd_config *config, fdcd_problem *problem) {
+    fdcd_check found = {.report = warn_of_fault};
+    return store_backup(config->db, config->file, problem) &&
+           store_check(config->file, &found, problem) &&
+           (!found.faults ||
+            FAIL(problem, PROBLEM_DAMAGED,
+                 "%s was written, but is damaged; keep the older backups, and check %s",
+                 config->file, config->db));
+}
+
+static bool restore(const fdcd_config *config, fdcd_problem *problem) {
+    fdcd_check found = {.report = warn_of_fault};
+    return store_check(config->file, &found, problem) &&
+           (!found.faults || config->allow_damage ||
+            FAIL(problem, PROBLEM_DAMAGED,
+                 "%s is damaged, and nothing was changed; --allow-damage restores it as it is",
+                 config->file)) &&
+           store_restore(config->file, config->db, config->force, problem);
+}
+
 static bool run(const fdcd_config *config, fdcd_problem *problem) {
     if (config->help) {
         config_print_help(stdout);
@@ -37,9 +77,11 @@ static bool run(const fdcd_config *config, fdcd_problem *problem) {
     }
     switch (config->command) {
     case COMMAND_BACKUP:
-        return store_backup(config->db, config->file, problem);
+        return backup(config, problem);
     case COMMAND_RESTORE:
-        return store_restore(config->file, config->db, config->force, problem);
+        return restore(config, problem);
+    case COMMAND_CHECK:
+        return check(config->file ? config->file : config->db, problem);
     case COMMAND_PRUNE:
         return prune(config, problem);
     default:

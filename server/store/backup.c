@@ -2,25 +2,34 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <limits.h>
 #include <stdio.h>
-#include <string.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "private.h"
 #include "server/base/files.h"
 #include "upkeep.h"
 
-/* Opens an fdcd database that exists. Close it even if this fails. */
-static bool open_source(fdcd_db *db, const char *path, fdcd_problem *problem) {
-    if (access(path, R_OK) != 0)
-        return FAIL_FILE(problem, "read", path);
-    if (db_open(db, path, SQLITE_OPEN_READWRITE, problem) && !schema_version(db))
-        DB_FAIL(db, PROBLEM_STORAGE, "this is not an fdcd database");
-    return !db->failed || FAIL(problem, problem->kind, "%s: %s", path, problem->detail);
+enum {
+    LEASES_SINCE_BACKUP = 10000000 /* taken to have been given out, where nothing tells how many */
+};
+
+/* The clients of the database that a copy replaces may still hold leases' ids. A copy that is too
+ * damaged for this stays as it is. */
+static void skip_lease_ids(fdcd_db *copy, int64_t reserved) {
+    schema_migrate(copy);
+    DB_RUN(copy, "UPDATE lease_ids SET reserved = max(reserved + ?, ?)",
+           DB_INT(LEASES_SINCE_BACKUP), DB_INT(reserved));
+    db_finish(copy);
+    db_pass_damage(copy);
 }
 
-/* One step copies under one read transaction, so writers neither wait nor restart it. */
-static bool copy_pages(fdcd_db *from, const char *path, fdcd_problem *problem) {
+/* One step copies under one read transaction, so writers neither wait nor restart it.
+ * `lease_ids` is NULL unless the copy is to be served. */
+static bool copy_pages(fdcd_db *from, const char *path, const int64_t *lease_ids,
+                       fdcd_problem *problem) {
     fdcd_db to = {0};
     if (db_open(&to, path, SQLITE_OPEN_READWRITE, problem)) {
         sqlite3_backup *backup = sqlite3_backup_init(to.handle, "main", from->handle, "main");
@@ -28,6 +37,8 @@ static bool copy_pages(fdcd_db *from, const char *path, fdcd_problem *problem) {
         sqlite3_backup_finish(backup);
         if (result != SQLITE_DONE)
             db_fail(&to, result & 0xFF);
+        else if (lease_ids)
+            skip_lease_ids(&to, *lease_ids);
         /* One self-contained file, which can also be read from read-only media. */
         db_script(&to, "PRAGMA journal_mode = DELETE");
     }
@@ -61,11 +72,12 @@ static bool remove_logs(const char *database, fdcd_problem *problem) {
 }
 
 /* The copy takes its name only when it is whole and on disk. */
-static bool copy_to(fdcd_db *from, const char *target, fdcd_problem *problem) {
+static bool copy_to(fdcd_db *from, const char *target, const int64_t *lease_ids,
+                    fdcd_problem *problem) {
     fdc_buffer name = {0};
     int file = file_temporary(target, &name, problem);
     char *temporary = (char *)name.data;
-    bool ok = file >= 0 && copy_pages(from, temporary, problem) &&
+    bool ok = file >= 0 && copy_pages(from, temporary, lease_ids, problem) &&
               (fsync(file) == 0 || FAIL_FILE(problem, "write", target)) &&
               remove_logs(target, problem) &&
               (rename(temporary, target) == 0 || FAIL_FILE(problem, "write", target));
@@ -80,41 +92,51 @@ static bool copy_to(fdcd_db *from, const char *target, fdcd_problem *problem) {
 }
 
 bool store_backup(const char *database, const char *backup, fdcd_problem *problem) {
-    if (access(backup, F_OK) == 0)
+    struct stat existing;
+    if (lstat(backup, &existing) == 0)
         return FAIL(problem, PROBLEM_FILE_EXISTS, "%s exists; remove it, or choose another name",
                     backup);
     fdcd_db source = {0};
-    bool ok = open_source(&source, database, problem) && copy_to(&source, backup, problem);
+    bool ok = schema_open(&source, database, problem) && copy_to(&source, backup, NULL, problem);
     db_close(&source);
     return ok;
 }
 
-static bool is_sound(fdcd_db *db, const char *path, fdcd_problem *problem) {
-    return DB_DO(db, "SELECT quick_check = 'ok' FROM pragma_quick_check(1)") ||
-           FAIL(problem, PROBLEM_DAMAGED, "%s is damaged; nothing was changed", path);
-}
-
-static bool may_replace(int claim, const char *database, bool force, fdcd_problem *problem) {
+/* `*lease_ids` is how many it has reserved, as far as that can be read. */
+static bool may_replace(int claim, const char *database, bool force, int64_t *lease_ids,
+                        fdcd_problem *problem) {
     fdcd_db old = {0};
     fdcd_problem ignored;
     /* Opening and closing it also folds in its log, so it is whole without that. */
-    bool empty = lseek(claim, 0, SEEK_END) == 0 ||
-                 (open_source(&old, database, &ignored) &&
-                  !DB_DO(&old, "SELECT count(*) FROM images") && !old.failed);
+    bool empty = lseek(claim, 0, SEEK_END) == 0;
+    if (!empty && schema_open(&old, database, &ignored)) {
+        empty = !DB_DO(&old, "SELECT count(*) FROM images") && !old.failed;
+        db_pass_damage(&old);
+        *lease_ids = DB_DO(&old, "SELECT reserved FROM lease_ids");
+    }
     db_close(&old);
     return empty || force ||
            FAIL(problem, PROBLEM_FILE_EXISTS, "%s is not empty; add --force to replace it",
                 database);
 }
 
+/* The daemon works on the file that a link leads to, so that is the one to replace. */
+static bool replace(fdcd_db *source, int claim, const char *database, bool force,
+                    fdcd_problem *problem) {
+    char file[PATH_MAX];
+    int64_t lease_ids = 0;
+    return (realpath(database, file) || FAIL_FILE(problem, "open", database)) &&
+           may_replace(claim, database, force, &lease_ids, problem) &&
+           copy_to(source, file, &lease_ids, problem);
+}
+
 bool store_restore(const char *backup, const char *database, bool force, fdcd_problem *problem) {
     fdcd_db source = {0};
-    bool ok = open_source(&source, backup, problem) && is_sound(&source, backup, problem);
+    bool ok = schema_open(&source, backup, problem);
     int claim = ok ? schema_claim(database, problem) : -1;
     if (ok && claim < 0)
         problem_set(problem, problem->kind, "%s: %s", database, problem->detail);
-    ok = claim >= 0 && may_replace(claim, database, force, problem) &&
-         copy_to(&source, database, problem);
+    ok = claim >= 0 && replace(&source, claim, database, force, problem);
     db_close(&source);
     if (claim >= 0)
         close(claim);

@@ -79,6 +79,14 @@ bool db_fail(fdcd_db *db, int result) {
     return false;
 }
 
+bool db_pass_damage(fdcd_db *db) {
+    if (!db->failed || db->problem->kind != PROBLEM_DAMAGED)
+        return false;
+    db->failed = false;
+    db->problem->kind = PROBLEM_NONE;
+    return true;
+}
+
 bool db_script(fdcd_db *db, const char *sql) {
     if (db->failed)
         return false;

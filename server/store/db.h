@@ -55,6 +55,9 @@ bool db_fail(fdcd_db *db, int result);
 /* Fails the run with a problem of the caller's own, unless it has failed already. */
 #define DB_FAIL(db, ...) ((db)->failed = (db)->failed || !FAIL((db)->problem, __VA_ARGS__))
 
+/* Lets a run go on after it has met damage. False, and it stays as it is, in any other case. */
+bool db_pass_damage(fdcd_db *db);
+
 /* Runs statements that are used once and have no parameters. */
 bool db_script(fdcd_db *db, const char *sql);
 

@@ -54,6 +54,9 @@ int schema_claim(const char *path, fdcd_problem *problem);
 int64_t schema_version(fdcd_db *db);
 void schema_migrate(fdcd_db *db);
 
+/* Opens an fdcd database of any release, as it is. Close it even if this fails. */
+bool schema_open(fdcd_db *db, const char *path, fdcd_problem *problem);
+
 /* images.c: as `store_snapshot`, without the cache. */
 void snapshot_read(fdcd_db *db, int64_t image, int64_t version, fdcd_snapshot *snapshot);
 
@@ -64,6 +67,7 @@ void version_write(fdcd_db *db, const fdcd_snapshot *snapshot, int64_t operation
 /* tracks.c: the id of a packed track, which is added, with one use, if it is new. */
 int64_t track_intern(fdcd_store *store, fdcd_db *db, const uint8_t *packed, size_t size,
                      const uint8_t hash[STORE_DIGEST_SIZE], bool *added);
+bool track_is_whole(fdcd_compression *compression, fdcd_db *db, int64_t id);
 void track_add_use(fdcd_db *db, int64_t id);
 void track_drop_use(fdcd_db *db, int64_t id);
 

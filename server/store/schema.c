@@ -64,3 +64,11 @@ void schema_migrate(fdcd_db *db) {
         db_script(db, record);
     }
 }
+
+bool schema_open(fdcd_db *db, const char *path, fdcd_problem *problem) {
+    if (access(path, R_OK) != 0)
+        return FAIL_FILE(problem, "read", path);
+    if (db_open(db, path, SQLITE_OPEN_READWRITE, problem) && !schema_version(db))
+        DB_FAIL(db, PROBLEM_STORAGE, "this is not an fdcd database");
+    return !db->failed || FAIL(problem, problem->kind, "%s: %s", path, problem->detail);
+}

@@ -6,7 +6,8 @@
 #include "server/base/digest.h"
 
 /* Puts the packed form of a stored track into `packed`. False if it is missing or damaged. */
-static bool read_packed(fdcd_store *store, fdcd_db *db, int64_t id, fdc_buffer *packed) {
+static bool read_packed(fdcd_compression *compression, fdcd_db *db, int64_t id,
+                        fdc_buffer *packed) {
     sqlite3_stmt *row = DB_QUERY(
         db, "SELECT hash, data FROM tracks JOIN track_data ON track = id WHERE id = ?", DB_INT(id));
     if (!db_row(db, row))
@@ -15,8 +16,7 @@ static bool read_packed(fdcd_store *store, fdcd_db *db, int64_t id, fdc_buffer *
     const uint8_t *hash = db_blob(db, row, 0, &hash_size), *frame = db_blob(db, row, 1, &size);
     uint8_t actual[STORE_DIGEST_SIZE];
     packed->size = 0;
-    bool whole =
-        compression_expand(&store->compression, frame, size, PACKED_TRACK_MAX_SIZE, packed);
+    bool whole = compression_expand(compression, frame, size, PACKED_TRACK_MAX_SIZE, packed);
     if (whole) {
         digest_of(packed->data, packed->size, actual);
         whole = hash_size == sizeof actual && memcmp(hash, actual, sizeof actual) == 0;
@@ -33,7 +33,8 @@ static fdc_track *read_track(fdcd_store *store, fdcd_db *db, const fdcd_snapshot
     int64_t id = snapshot->tracks[cylinder][side];
     fdc_buffer packed = {0};
     fdc_track *track = NULL;
-    if (!read_packed(store, db, id, &packed) || !track_unpack(packed.data, packed.size, &track)) {
+    if (!read_packed(&store->compression, db, id, &packed) ||
+        !track_unpack(packed.data, packed.size, &track)) {
         /* No damage, if its version has been deleted since the snapshot was taken. */
         fdcd_snapshot present;
         snapshot_read(db, image->id, image->version, &present);
@@ -92,12 +93,17 @@ void store_scan_track(fdcd_store *store, const fdc_track *track, fdc_scan *scan)
     track_cache_scan(store->tracks, track, scan);
 }
 
+bool track_is_whole(fdcd_compression *compression, fdcd_db *db, int64_t id) {
+    fdc_buffer packed = {0};
+    bool whole = read_packed(compression, db, id, &packed);
+    fdc_buffer_free(&packed);
+    return whole;
+}
+
 /* A cached track was whole a short while ago. */
 static bool is_whole(fdcd_store *store, fdcd_db *db, int64_t id) {
     fdc_track *cached = track_cache_get(store->tracks, id);
-    fdc_buffer packed = {0};
-    bool whole = cached || read_packed(store, db, id, &packed);
-    fdc_buffer_free(&packed);
+    bool whole = cached || track_is_whole(&store->compression, db, id);
     fdc_track_release(cached);
     return whole;
 }

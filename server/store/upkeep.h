@@ -1,4 +1,4 @@
-/* Looking after a database: pruning, backup and restore. */
+/* Looking after a database: pruning, checking, backup and restore. */
 #ifndef FDCD_STORE_UPKEEP_H
 #define FDCD_STORE_UPKEEP_H
 
@@ -21,12 +21,23 @@ typedef struct {
 
 bool store_usage(fdcd_store *store, fdcd_store_usage *usage, fdcd_problem *problem);
 
-/* Copies the last commit of a database, which a daemon may be using, to a file that must not exist
- * yet. That file is whole or absent. Call it from a process that has not opened the store. */
+typedef struct {
+    void (*report)(const char *fault); /* one line about each */
+    int64_t faults;
+    int64_t images, versions, tracks, records; /* how many were read */
+} fdcd_check;
+
+/* The functions below are for a process that has not opened the store. */
+
+/* Reads all of the last commit of a database, which a daemon may be using. True if that could be
+ * done, whatever the faults. The counts start at 0. */
+bool store_check(const char *database, fdcd_check *check, fdcd_problem *problem);
+
+/* Copies that commit to a file that must not exist yet. The file is complete or absent. */
 bool store_backup(const char *database, const char *backup, fdcd_problem *problem);
 
-/* Checks a backup and makes it the database, which no daemon may be using. One that holds images
- * is replaced only with `force`. */
+/* Makes a backup the database, which no daemon may be using. One that holds images is replaced only
+ * with `force`. */
 bool store_restore(const char *backup, const char *database, bool force, fdcd_problem *problem);
 
 #endif
