@@ -90,6 +90,7 @@ static bool start(daemon_parts *parts, const fdcd_config *config, fdcd_problem *
         return FAIL_MEMORY(problem);
     fdcd_server_options options = {.listener = listener,
                                    .routes = api_routes,
+                                   .serve = api_serve,
                                    .app = &parts->app,
                                    .access = &parts->access,
                                    .tls_certificate = (const char *)parts->certificate.data,

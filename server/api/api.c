@@ -32,34 +32,49 @@ fdc_disk *api_load_disk(fdcd_request *request, fdcd_image *image) {
     return store_load_disk(request->app->store, &snapshot, &request->problem);
 }
 
-/* Reads 3, "3" or W/"3", and moves past it. */
-static bool read_tag(const char **at, int64_t *version) {
-    const char *digits = *at + (strncmp(*at, "W/", 2) == 0 ? 2 : 0);
-    bool quoted = *digits == '"';
-    digits += quoted;
-    size_t size = strspn(digits, "0123456789");
-    if (!size || size > 18 || (quoted && digits[size] != '"'))
-        return false;
-    *version = strtoll(digits, NULL, 10);
-    *at = digits + size + quoted;
-    return true;
+static bool read_digits(const char **at, int64_t *number) {
+    size_t size = strspn(*at, "0123456789");
+    *number = strtoll(*at, NULL, 10);
+    *at += size;
+    return size && size <= 18;
 }
 
-bool api_precondition(fdcd_request *request, fdcd_precondition *precondition) {
-    const char *header = request_header(request, "If-Match");
-    *precondition = (fdcd_precondition){0};
-    if (!header || strcmp(header, "*") == 0)
+/* Reads 3, "3", W/"3" or "3.1798000000000", and moves past it. */
+static bool read_tag(const char **at, int64_t *version, int64_t *updated_at) {
+    *at += strncmp(*at, "W/", 2) == 0 ? 2 : 0;
+    bool quoted = **at == '"';
+    *at += quoted;
+    if (!read_digits(at, version))
+        return false;
+    if (**at == '.') {
+        ++*at;
+        if (!read_digits(at, updated_at))
+            return false;
+    }
+    return !quoted || *(*at)++ == '"';
+}
+
+static bool read_tags(fdcd_request *request, const char *name, fdcd_tags *list) {
+    const char *header = request_header(request, name), *at = header;
+    list->any = header && strcmp(header, "*") == 0;
+    if (!header || list->any)
         return true;
-    const char *at = header;
     do {
-        if (precondition->count == FDC_COUNT(precondition->versions) ||
-            !read_tag(&at, &precondition->versions[precondition->count++]))
+        unsigned i = list->count++;
+        if (i == FDC_COUNT(list->tags) ||
+            !read_tag(&at, &list->tags[i].version, &list->tags[i].updated_at))
             return FAIL(&request->problem, PROBLEM_VERSION_MISMATCH,
-                        "If-Match must name a version as the ETag does, such as \"3\"; not %.80s",
+                        "%s must name a version as the ETag does, such as \"3\"; not %.80s", name,
                         header);
         at += strspn(at, ", \t");
     } while (*at);
     return true;
+}
+
+bool api_precondition(fdcd_request *request, fdcd_precondition *precondition) {
+    *precondition = (fdcd_precondition){0};
+    return read_tags(request, "If-Match", &precondition->wanted) &&
+           read_tags(request, "If-None-Match", &precondition->unwanted);
 }
 
 bool api_client_stays(void *request, unsigned done, unsigned total) {
@@ -75,6 +90,7 @@ fdcd_operation *api_operation(fdcd_request *request, const char *kind, const cha
     fdcd_operation *operation = operation_new(request->app->pool, kind, type, &request->problem);
     if (operation) {
         operation->precondition = precondition;
+        operation->key = request->key;
         operation->progress = api_client_stays;
         operation->progress_context = request;
     }

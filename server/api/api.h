@@ -25,6 +25,9 @@ extern const fdcd_route image_routes[], import_routes[], export_routes[], transf
 /* All of those tables, then NULL. */
 extern const fdcd_route *const api_routes[];
 
+/* Runs a route's handler, once for each Idempotency-Key. */
+bool api_serve(fdcd_request *request, const fdcd_route *route);
+
 /* The image that the path's {id} and `?version=` name. */
 bool api_snapshot(fdcd_request *request, fdcd_snapshot *snapshot);
 
@@ -37,12 +40,12 @@ bool api_check_name(fdcd_request *request, const char *name);
 /* NULL if memory is short. */
 json_t *api_image_json(const fdcd_image *image);
 
-/* Answers with the image, its ETag, and for 201 its Location. Takes over `extra`, an object of
- * more members, or NULL. */
+/* Answers a call that made a version: the image, that version as the ETag, and for 201 a Location.
+ * Takes over `extra`, an object of more members, or NULL. */
 bool api_respond_image(fdcd_request *request, unsigned status, const fdcd_image *image,
                        json_t *extra);
 
-/* Reads If-Match. */
+/* Reads If-Match and If-None-Match. */
 bool api_precondition(fdcd_request *request, fdcd_precondition *precondition);
 
 /* A progress callback that cancels when the client of `request` has gone. */

@@ -31,6 +31,13 @@ bool api_respond_image(fdcd_request *request, unsigned status, const fdcd_image 
     return respond_json(request, status, extra ? join_objects(json, extra) : json);
 }
 
+/* A change of name or protection makes no version, so this tag tells it by the time. */
+static bool describe_image(fdcd_request *request, const fdcd_image *image) {
+    respond_header(request, "ETag", "\"%" PRId64 ".%" PRId64 "\"", image->version,
+                   image->updated_at);
+    return respond_json(request, 200, api_image_json(image));
+}
+
 static bool create_image(fdcd_request *request) {
     fdcd_fields body;
     const char *name = NULL;
@@ -70,16 +77,17 @@ static bool list_images(fdcd_request *request) {
 
 static bool get_image(fdcd_request *request) {
     fdcd_snapshot snapshot;
-    return api_snapshot(request, &snapshot) &&
-           api_respond_image(request, 200, &snapshot.image, NULL);
+    return api_snapshot(request, &snapshot) && describe_image(request, &snapshot.image);
 }
 
 /* Becomes the writer of the path's image, under If-Match. The caller unlocks even on failure. */
 static bool lock_image(fdcd_request *request, fdcd_lock *lock, fdcd_image *image) {
     int64_t id;
     fdcd_precondition precondition;
-    return request_path_id(request, "id", &id) && api_precondition(request, &precondition) &&
-           pool_lock(request->app->pool, lock, id, &request->problem) &&
+    if (!request_path_id(request, "id", &id) || !api_precondition(request, &precondition))
+        return false;
+    precondition.whole_image = true;
+    return pool_lock(request->app->pool, lock, id, &request->problem) &&
            store_image(request->app->store, id, image, &request->problem) &&
            precondition_check(&precondition, image, &request->problem);
 }
@@ -97,7 +105,7 @@ static bool patch_image(fdcd_request *request) {
         snprintf(image.name, sizeof image.name, "%s", name);
     ok = ok && store_update_image(request->app->store, &image, &request->problem);
     pool_unlock(request->app->pool, &lock);
-    return ok && api_respond_image(request, 200, &image, NULL);
+    return ok && describe_image(request, &image);
 }
 
 static bool delete_image(fdcd_request *request) {

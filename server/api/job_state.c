@@ -18,19 +18,9 @@ static json_t *job_json(fdcd_jobs *jobs, fdcd_job *job) {
                      "error", api_problem_json(&job->error));
 }
 
-/* The result is JSON text already, and may be megabytes, so it is put in without being parsed. */
 static bool respond_job(fdcd_request *request, unsigned status, fdcd_job *job) {
-    json_t *json = job_json(request->app->jobs, job);
-    fdc_buffer text = {0};
-    text_append_json(&text, json);
-    json_decref(json);
-    if (!text.failed)
-        text.size--;
-    fdc_buffer_printf(&text, ", \"result\": ");
-    const char *result = job->result ? job->result : "null";
-    fdc_buffer_append(&text, result, strlen(result));
-    fdc_buffer_printf(&text, "}\n");
-    return respond_buffer(request, status, TYPE_JSON, &text);
+    return respond_json_with(request, status, job_json(request->app->jobs, job), "result",
+                             job->result);
 }
 
 static bool refuse_job(fdcd_request *request, fdcd_job *job) {

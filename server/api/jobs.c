@@ -96,6 +96,6 @@ static bool post_job(fdcd_request *request) {
 }
 
 const fdcd_route job_routes[] = {
-    {"POST", "/v1/jobs", post_job, .body = BODY_JSON},
+    {"POST", "/v1/jobs", post_job, .body = BODY_JSON, .own_key = true},
     {0},
 };

@@ -55,6 +55,22 @@ static bool respond_commands(fdcd_request *request, const fdc_journal_reader *jo
     return respond_buffer(request, 200, TYPE_JSON, &text);
 }
 
+/* Whether it ran on a drive, and that record has gone with its images. */
+static bool is_erased(const fdcd_log_entry *entry) {
+    bool on_drive = entry->commands || entry->emulated_us ||
+                    (!entry->error.kind && text_word_index("script replay", entry->kind) >= 0);
+    return on_drive && !entry->has_journal;
+}
+
+static bool find_record(fdcd_store *store, int64_t id, fdcd_log_entry *entry,
+                        fdcd_problem *problem) {
+    return store_log_entry(store, id, entry, problem) &&
+           (!is_erased(entry) ||
+            FAIL(problem, PROBLEM_NOT_FOUND,
+                 "the commands and the trace of operation %lld were deleted with its image",
+                 (long long)id));
+}
+
 static bool list_commands(fdcd_request *request) {
     fdcd_store *store = request->app->store;
     int64_t id;
@@ -64,7 +80,7 @@ static bool list_commands(fdcd_request *request) {
     fdc_journal_reader journal;
     bool ok = request_path_id(request, "id", &id) &&
               api_page(request, COMMAND_PAGE, LARGEST_COMMAND_PAGE, &page) &&
-              store_log_entry(store, id, &entry, &request->problem) &&
+              find_record(store, id, &entry, &request->problem) &&
               open_journal(store, id, &blob, &journal, &request->problem) &&
               respond_commands(request, &journal, &page);
     fdc_buffer_free(&blob);
@@ -90,7 +106,10 @@ static bool open_next(trace_stream *stream, fdcd_problem *problem) {
     int64_t id;
     stream->waiting.size -= sizeof id;
     memcpy(&id, stream->waiting.data + stream->waiting.size, sizeof id);
-    return open_journal(stream->store, id, &stream->blob, &stream->journal, problem);
+    /* Its image may have been deleted since the download began. */
+    fdcd_log_entry entry;
+    return open_journal(stream->store, id, &stream->blob, &stream->journal, problem) &&
+           (stream->blob.size || find_record(stream->store, id, &entry, problem));
 }
 
 static bool produce_trace(void *context, fdc_buffer *piece) {
@@ -121,10 +140,11 @@ static bool queue_operations(trace_stream *stream, int64_t id, bool with_earlier
                              fdcd_problem *problem) {
     fdcd_log_entry entry;
     for (int64_t each = id; each; each = with_earlier ? entry.previous : 0) {
-        if (!store_log_entry(stream->store, each, &entry, problem)) {
+        if (!find_record(stream->store, each, &entry, problem)) {
             if (each != id && problem->kind == PROBLEM_NOT_FOUND)
                 problem_set(problem, PROBLEM_NOT_FOUND,
-                            "the trace starts with operation %lld, which has been pruned; "
+                            "the trace starts with operation %lld, which has been pruned, or "
+                            "deleted with its image; "
                             "history=false gives this operation's accesses alone",
                             (long long)each);
             return false;

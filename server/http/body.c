@@ -53,8 +53,21 @@ static bool read_description(fdcd_exchange *exchange) {
     return !request->problem.kind;
 }
 
+/* The library undoes `chunked` alone, and would wait for the end of any other (RFC 9112 6.1). */
+static enum MHD_Result check_transfer(void *request, enum MHD_ValueKind kind, const char *name,
+                                      const char *value) {
+    (void)kind;
+    if (strcasecmp(name, "Transfer-Encoding") != 0 || strcasecmp(value, "chunked") == 0)
+        return MHD_YES;
+    problem_set(&((fdcd_request *)request)->problem, PROBLEM_BAD_TRANSFER,
+                "Transfer-Encoding must be chunked, not \"%.80s\"; use Content-Encoding for gzip",
+                value);
+    return MHD_NO;
+}
+
 bool body_begin(fdcd_exchange *exchange, uint64_t announced) {
-    if (!within_limit(exchange, announced))
+    MHD_get_connection_values(exchange->link, MHD_HEADER_KIND, check_transfer, &exchange->request);
+    if (exchange->request.problem.kind || !within_limit(exchange, announced))
         return false;
     if (exchange->route->body == BODY_NONE)
         return true;
@@ -125,6 +138,8 @@ static bool reserve_memory(fdcd_exchange *exchange) {
     if (route->body == BODY_BYTES)
         amount += exchange->upload.size;
     exchange->budget = reads ? &exchange->server->reader_memory : &exchange->server->writer_memory;
+    if (route->body == BODY_STREAM)
+        exchange->budget = &exchange->server->replay_memory;
     amount = FDC_MIN(amount, exchange->budget->capacity);
     if (!budget_take(exchange->budget, amount, MEMORY_WAIT_MS))
         return FAIL(&exchange->request.problem, PROBLEM_OVERLOADED,
@@ -166,6 +181,9 @@ void body_release(fdcd_exchange *exchange) {
     fdc_buffer_free(&exchange->request.body);
     json_decref(exchange->request.json);
     exchange->request.json = NULL;
+}
+
+void body_release_memory(fdcd_exchange *exchange) {
     budget_give(exchange->budget, exchange->work_memory);
     exchange->work_memory = 0;
 }

@@ -1,5 +1,6 @@
-/* An amount that threads share out. They wait in order of arrival, so small takers cannot starve
- * a large one. */
+/* An amount that threads share out. They wait in order of arrival, so that small takers do not
+ * starve a large one; but one that fits gives way only for a moment, so that a large taker behind
+ * long work does not stop the rest. */
 #ifndef FDCD_HTTP_BUDGET_H
 #define FDCD_HTTP_BUDGET_H
 

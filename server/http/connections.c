@@ -1,5 +1,7 @@
 #include "connections.h"
 
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -7,6 +9,8 @@
 #include "server/base/clock.h"
 
 enum {
+    TRANSFER_CREDIT_MS = 2000, /* a transfer counts as waiting only after a pause this long */
+    SMALLEST_PROGRESS = 512,   /* a trickle earns no credit */
     LINGER_MS = 5000,
     LINGER_SILENCE_MS = 1000
 };
@@ -16,12 +20,27 @@ void connections_init(fdcd_connections *connections, unsigned limit) {
     pthread_mutex_init(&connections->mutex, NULL);
 }
 
+void connection_note_upload(fdcd_connection *connection, size_t size) {
+    if (size >= SMALLEST_PROGRESS)
+        connection->waiting_since = clock_after_ms(TRANSFER_CREDIT_MS);
+}
+
+/* The library does not tell how an answer is getting on, but the kernel does. */
+static int64_t waiting_since(const fdcd_connection *connection) {
+    struct tcp_info state;
+    socklen_t size = sizeof state;
+    if (connection->sending &&
+        getsockopt(connection->socket, IPPROTO_TCP, TCP_INFO, &state, &size) == 0)
+        return clock_after_ms(TRANSFER_CREDIT_MS - (int64_t)state.tcpi_last_data_sent);
+    return connection->waiting_since;
+}
+
 static void drop_longest_waiting(fdcd_connections *connections) {
     fdcd_connection *oldest = NULL;
     int64_t earliest = CONNECTION_WORKING;
     for (fdcd_connection *each = LIST_FIRST(&connections->all); each;
          each = LIST_NEXT(each, link)) {
-        int64_t since = each->waiting_since;
+        int64_t since = waiting_since(each);
         if (!each->dropped && since < earliest) {
             earliest = since;
             oldest = each;

@@ -1,11 +1,13 @@
 /* The open connections. At the limit, the one that has waited longest for its client makes room
- * for a new one, so clients that are slow or silent cannot lock the others out. */
+ * for a new one, so clients that are slow or silent cannot lock the others out. One whose body
+ * is on the move, in or out, goes last. */
 #ifndef FDCD_HTTP_CONNECTIONS_H
 #define FDCD_HTTP_CONNECTIONS_H
 
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <sys/queue.h>
 
@@ -14,6 +16,7 @@
 typedef struct fdcd_connection {
     int socket;
     _Atomic int64_t waiting_since; /* by `clock_us`, or CONNECTION_WORKING inside a handler */
+    atomic_bool sending;           /* an answer */
     bool dropped;
     LIST_ENTRY(fdcd_connection) link;
 } fdcd_connection;
@@ -29,6 +32,9 @@ void connections_init(fdcd_connections *connections, unsigned limit);
 /* NULL if memory is short. Remove it before its socket is closed. */
 fdcd_connection *connections_add(fdcd_connections *connections, int socket);
 void connections_remove(fdcd_connections *connections, fdcd_connection *connection);
+
+/* Some bytes of a request's body have arrived. */
+void connection_note_upload(fdcd_connection *connection, size_t size);
 
 unsigned connections_count(fdcd_connections *connections);
 

@@ -15,7 +15,7 @@ struct fdcd_server {
     fdcd_server_options options;
     struct MHD_Daemon *daemon;
     fdcd_connections connections;
-    fdcd_budget reader_memory, writer_memory, streams;
+    fdcd_budget reader_memory, writer_memory, replay_memory, streams;
     fdcd_spool_space transfers;
     fdcd_tally tally;
     atomic_uint under_way, in_handlers;
@@ -57,13 +57,15 @@ typedef struct {
     struct MHD_Response *response;
     fdcd_spool download;
     json_t *problem_members;
+    bool member_lost; /* for want of memory */
     const char *header_names[MAX_HEADERS];
     unsigned header_count;
     fdc_buffer header_values; /* each followed by a NUL */
 
     char method[16];
-    char *scratch; /* room for a copy of the path */
-    char path[];   /* as it was sent */
+    const char *host; /* after `scratch`, if the request line named one */
+    char *scratch;    /* room for a copy of the path */
+    char path[];      /* as it was sent, less any scheme and host */
 } fdcd_exchange;
 
 static inline fdcd_exchange *exchange_of(const fdcd_request *request) {
@@ -79,8 +81,13 @@ bool body_begin(fdcd_exchange *exchange, uint64_t announced);
 bool body_receive(fdcd_exchange *exchange, const char *bytes, size_t size);
 bool body_prepare(fdcd_exchange *exchange);
 void body_release(fdcd_exchange *exchange);
+void body_release_memory(fdcd_exchange *exchange); /* the working memory that it reserved */
 
-/* response.c: queues the handler's response if `ok`, and the problem otherwise. */
+/* response.c: makes `response`, or a want of memory if it is NULL, the answer. */
+bool response_adopt(fdcd_request *request, unsigned status, const char *type,
+                    struct MHD_Response *response);
+
+/* Queues the handler's response if `ok`, and the problem otherwise. */
 enum MHD_Result response_send(fdcd_exchange *exchange, bool ok);
 void response_release(fdcd_exchange *exchange);
 

@@ -10,8 +10,9 @@ enum {
     LIMIT_JSON_DEPTH = 32,
     LIMIT_JSON_VALUES = 600000, /* keys count too */
 
-    /* Handlers queue for this much memory; those of GET apart, so that writers do not hold them up.
-     */
+    /* Handlers queue for this much memory. Readers have their own, so that writers do not hold
+     * them up; and so have replays, which may run for minutes. */
+    MEMORY_FOR_REPLAYS_MB = 96,
     MEMORY_FOR_WRITERS_MB = 112,
     MEMORY_FOR_READERS_MB = 64,
     MEMORY_OF_OPERATION_MB = 8,

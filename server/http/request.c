@@ -37,6 +37,8 @@ bool request_path_id(fdcd_request *request, const char *name, int64_t *id) {
 }
 
 const char *request_header(const fdcd_request *request, const char *name) {
+    if (exchange_of(request)->host && strcmp(name, "Host") == 0)
+        return exchange_of(request)->host;
     return MHD_lookup_connection_value(exchange_of(request)->link, MHD_HEADER_KIND, name);
 }
 

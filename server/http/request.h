@@ -30,6 +30,7 @@ typedef struct {
     fdc_buffer body;   /* BODY_BYTES: unpacked if it came gzipped */
     size_t body_size;  /* BODY_JSON and BODY_BYTES: unpacked */
     bool guessed_gzip; /* it was unpacked for its looks, with no Content-Encoding to ask for that */
+    const struct fdcd_request_key *key; /* for `api_serve` */
     fdcd_problem problem;
 } fdcd_request;
 
@@ -50,6 +51,7 @@ typedef struct {
     unsigned memory_mb; /* what it may need beside the body; requests queue for memory.
                          * 0 is nothing for GET, and enough for one operation otherwise */
     bool any_content;   /* BODY_BYTES: one that only starts like gzip is taken as it is */
+    bool own_key;       /* the handler itself honours Idempotency-Key */
     bool public;        /* it needs no token */
 } fdcd_route;
 
@@ -61,6 +63,10 @@ bool request_path_id(fdcd_request *request, const char *name, int64_t *id);
 
 /* NULL if absent. */
 const char *request_header(const fdcd_request *request, const char *name);
+
+/* SHA-256 of the method, the path and `key`; and of the query and the body. The order of a query's
+ * parameters and of JSON members does not count. */
+bool request_digests(fdcd_request *request, const char *key, uint8_t *of_key, uint8_t *of_content);
 
 /* Whether the client has closed its connection. It looks only every few milliseconds. */
 bool request_client_gone(fdcd_request *request);
@@ -81,6 +87,11 @@ bool query_choice(fdcd_request *request, const char *name, const char *choices, 
 
 /* Takes over `json`. NULL, as `json_pack` gives when memory is short, fails the request. */
 bool respond_json(fdcd_request *request, unsigned status, json_t *json);
+
+/* The same for an object that is not empty, with one more member whose `value` (or NULL) is JSON
+ * text already. That may be megabytes, so it is put in without being parsed. */
+bool respond_json_with(fdcd_request *request, unsigned status, json_t *json, const char *name,
+                       const char *value);
 
 /* Takes over the buffer's bytes and leaves it empty. A failed buffer fails the request. */
 bool respond_buffer(fdcd_request *request, unsigned status, const char *type, fdc_buffer *buffer);
@@ -108,6 +119,11 @@ void respond_header(fdcd_request *request, const char *name, const char *format,
 
 /* Adds Content-Disposition for a download called `name`, which may be any text. */
 void respond_filename(fdcd_request *request, const char *name);
+
+/* What a handler has answered with JSON or a buffer. A header that it did not add is "". */
+bool response_copy(fdcd_request *request, unsigned *status, fdc_buffer *body,
+                   fdcd_problem *problem);
+const char *response_header(const fdcd_request *request, const char *name);
 
 /* Adds a member, which it takes over, to the problem that a failing handler answers with. */
 void respond_problem_member(fdcd_request *request, const char *name, json_t *value);

@@ -1,19 +1,19 @@
 /* Answers: bodies, headers and problems. */
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "common/text.h"
 #include "core/base/bytes.h"
 #include "exchange.h"
+#include "server/base/memory.h"
 
 #define TYPE_PROBLEM "application/problem+json"
 
 enum {
-    STREAM_BLOCK_SIZE = 32 << 10,
-    LONGEST_HEADER = 4096
+    LONGEST_HEADER = 4096,
+    LONGEST_FILENAME = 255,
+    LONGEST_EXTENSION = 16,
 };
 
 static void drop_response(fdcd_exchange *exchange) {
@@ -23,11 +23,14 @@ static void drop_response(fdcd_exchange *exchange) {
 }
 
 static bool add_header(fdcd_exchange *exchange, const char *name, const char *value) {
-    return MHD_add_response_header(exchange->response, name, value) == MHD_YES;
+    while (MHD_add_response_header(exchange->response, name, value) != MHD_YES)
+        if (!memory_await())
+            return false;
+    return true;
 }
 
-static bool adopt(fdcd_request *request, unsigned status, const char *type,
-                  struct MHD_Response *response) {
+bool response_adopt(fdcd_request *request, unsigned status, const char *type,
+                    struct MHD_Response *response) {
     fdcd_exchange *exchange = exchange_of(request);
     drop_response(exchange);
     exchange->status = status;
@@ -38,16 +41,21 @@ static bool adopt(fdcd_request *request, unsigned status, const char *type,
 
 static bool adopt_bytes(fdcd_request *request, unsigned status, const char *type, const void *bytes,
                         size_t size) {
-    return adopt(request, status, type,
-                 MHD_create_response_from_buffer(size, (void *)bytes, MHD_RESPMEM_PERSISTENT));
+    struct MHD_Response *response;
+    do
+        response = MHD_create_response_from_buffer(size, (void *)bytes, MHD_RESPMEM_PERSISTENT);
+    while (!response && memory_await());
+    return response_adopt(request, status, type, response);
 }
 
-static bool adopt_file(fdcd_request *request, unsigned status, const char *type, int file,
-                       uint64_t size) {
-    struct MHD_Response *response = MHD_create_response_from_fd64(size, file);
-    if (!response)
-        close(file);
-    return adopt(request, status, type, response);
+static bool adopt_file(fdcd_request *request, unsigned status, const char *type,
+                       fdcd_spool *spool) {
+    struct MHD_Response *response;
+    do
+        response = MHD_create_response_from_fd64(spool->size, spool->file);
+    while (!response && memory_await());
+    spool->file_given = response;
+    return response_adopt(request, status, type, response);
 }
 
 bool respond_static(fdcd_request *request, const char *type, const void *bytes, size_t size) {
@@ -63,18 +71,20 @@ bool respond_buffer(fdcd_request *request, unsigned status, const char *type, fd
     spool_clear(download);
     if (!spool_adopt(download, buffer, &request->problem))
         return false;
-    if (!download->in_file)
-        return adopt_bytes(request, status, type, download->memory.data, download->memory.size);
-    download->in_file = false;
-    return adopt_file(request, status, type, download->file, download->size);
+    return download->in_file
+               ? adopt_file(request, status, type, download)
+               : adopt_bytes(request, status, type, download->memory.data, download->memory.size);
 }
 
 static bool respond_json_as(fdcd_request *request, unsigned status, const char *type,
                             json_t *json) {
     fdc_buffer text = {0};
-    text_append_json(&text, json);
+    do {
+        fdc_buffer_free(&text);
+        text_append_json(&text, json);
+        fdc_buffer_append(&text, "\n", 1);
+    } while (text.failed && json && memory_await());
     json_decref(json);
-    fdc_buffer_append(&text, "\n", 1);
     return respond_buffer(request, status, type, &text);
 }
 
@@ -82,64 +92,21 @@ bool respond_json(fdcd_request *request, unsigned status, json_t *json) {
     return respond_json_as(request, status, TYPE_JSON, json);
 }
 
-typedef struct {
-    fdcd_producer *produce;
-    void (*release)(void *context);
-    void *context;
-    fdcd_budget *streams;
-    fdc_buffer piece;
-    size_t sent;
-    bool ended;
-} stream;
-
-static ssize_t read_stream(void *context, uint64_t position, char *bytes, size_t room) {
-    (void)position;
-    stream *source = context;
-    while (source->sent == source->piece.size) {
-        if (source->ended)
-            return MHD_CONTENT_READER_END_OF_STREAM;
-        source->piece.size = source->sent = 0;
-        source->ended = !source->produce(source->context, &source->piece);
-        if (source->piece.failed)
-            return MHD_CONTENT_READER_END_WITH_ERROR;
-    }
-    size_t size = FDC_MIN(room, source->piece.size - source->sent);
-    memcpy(bytes, source->piece.data + source->sent, size);
-    source->sent += size;
-    return (ssize_t)size;
-}
-
-static void free_stream(void *context) {
-    stream *source = context;
-    source->release(source->context);
-    budget_give(source->streams, 1);
-    fdc_buffer_free(&source->piece);
-    free(source);
-}
-
-static bool take_stream(fdcd_budget *streams, fdcd_problem *problem) {
-    return budget_take(streams, 1, STREAM_WAIT_MS) ||
-           FAIL(problem, PROBLEM_OVERLOADED,
-                "the limit of %d streamed downloads at a time is reached; try again",
-                LIMIT_STREAMS);
-}
-
-bool respond_stream(fdcd_request *request, const char *type, fdcd_producer *produce,
-                    void (*release)(void *context), void *context) {
-    fdcd_budget *streams = &exchange_of(request)->server->streams;
-    stream *source = malloc(sizeof *source);
-    if (!(source || FAIL_MEMORY(&request->problem)) || !take_stream(streams, &request->problem)) {
-        release(context);
-        free(source);
-        return false;
-    }
-    *source =
-        (stream){.produce = produce, .release = release, .context = context, .streams = streams};
-    struct MHD_Response *response = MHD_create_response_from_callback(
-        MHD_SIZE_UNKNOWN, STREAM_BLOCK_SIZE, read_stream, source, free_stream);
-    if (!response)
-        free_stream(source);
-    return adopt(request, 200, type, response);
+bool respond_json_with(fdcd_request *request, unsigned status, json_t *json, const char *name,
+                       const char *value) {
+    fdc_buffer text = {0};
+    value = value ? value : "null";
+    do {
+        fdc_buffer_free(&text);
+        text_append_json(&text, json);
+        if (!text.failed)
+            text.size--;
+        fdc_buffer_printf(&text, ", \"%s\": ", name);
+        fdc_buffer_append(&text, value, strlen(value));
+        fdc_buffer_append(&text, "}\n", 2);
+    } while (text.failed && json && memory_await());
+    json_decref(json);
+    return respond_buffer(request, status, TYPE_JSON, &text);
 }
 
 void respond_header(fdcd_request *request, const char *name, const char *format, ...) {
@@ -154,23 +121,60 @@ void respond_header(fdcd_request *request, const char *name, const char *format,
             *at = '?';
     if (!*value || exchange->header_count == MAX_HEADERS)
         return;
-    fdc_buffer_append(&exchange->header_values, value, strlen(value) + 1);
-    if (!exchange->header_values.failed)
+    fdc_buffer *values = &exchange->header_values;
+    if (values->failed)
+        return;
+    do {
+        values->failed = false;
+        fdc_buffer_append(values, value, strlen(value) + 1);
+    } while (values->failed && memory_await());
+    if (!values->failed)
         exchange->header_names[exchange->header_count++] = name;
 }
 
+const char *response_header(const fdcd_request *request, const char *name) {
+    const fdcd_exchange *exchange = exchange_of(request);
+    const char *value = (const char *)exchange->header_values.data;
+    for (unsigned i = 0; i < exchange->header_count; i++, value += strlen(value) + 1)
+        if (strcmp(exchange->header_names[i], name) == 0)
+            return value;
+    return "";
+}
+
+bool response_copy(fdcd_request *request, unsigned *status, fdc_buffer *body,
+                   fdcd_problem *problem) {
+    const fdcd_exchange *exchange = exchange_of(request);
+    size_t size = (size_t)exchange->download.size;
+    *status = exchange->status;
+    return (fdc_buffer_extend(body, size) || FAIL_MEMORY(problem)) &&
+           spool_read(&exchange->download, 0, body->data, size, problem);
+}
+
+/* Cuts the stem of a long name between two characters, so that its extension stays. */
+static void shorten(const char *name, char cut[LONGEST_FILENAME + 1]) {
+    size_t size = strlen(name);
+    const char *extension = strrchr(name, '.');
+    if (!extension || strlen(extension) > LONGEST_EXTENSION)
+        extension = name + size;
+    size_t stem = FDC_MIN((size_t)(extension - name), LONGEST_FILENAME - strlen(extension));
+    while (stem && (name[stem] & 0xC0) == 0x80)
+        stem--;
+    snprintf(cut, LONGEST_FILENAME + 1, "%.*s%s", (int)stem, name, extension);
+}
+
 /* RFC 6266: a plain name for every client, and the exact one for those that read it. */
-void respond_filename(fdcd_request *request, const char *name) {
-    char plain[256], exact[3 * sizeof plain];
+void respond_filename(fdcd_request *request, const char *whole) {
+    char name[LONGEST_FILENAME + 1], plain[sizeof name], exact[3 * sizeof name];
     size_t size = 0, exact_size = 0;
-    for (; name[size] && size < sizeof plain - 1; size++) {
+    shorten(whole, name);
+    for (; name[size]; size++) {
         unsigned char byte = (unsigned char)name[size];
         bool unsafe = byte < ' ' || strchr("/\\", byte);
         plain[size] = (char)(unsafe || byte > '~' || strchr("\"%;", byte) ? '_' : byte);
         exact_size += (size_t)snprintf(exact + exact_size, 4, "%%%02X", unsafe ? '_' : byte);
     }
     plain[size] = exact[exact_size] = '\0';
-    bool differs = strcmp(plain, name) != 0 && !name[size] && text_is_utf8(name);
+    bool differs = strcmp(plain, name) != 0 && text_is_utf8(name);
     respond_header(request, "Content-Disposition", "attachment; filename=\"%s\"%s%s", plain,
                    differs ? "; filename*=UTF-8''" : "", differs ? exact : "");
 }
@@ -179,7 +183,8 @@ void respond_problem_member(fdcd_request *request, const char *name, json_t *val
     fdcd_exchange *exchange = exchange_of(request);
     if (!exchange->problem_members)
         exchange->problem_members = json_object();
-    json_object_set_new(exchange->problem_members, name, value);
+    if (json_object_set_new(exchange->problem_members, name, value) != 0)
+        exchange->member_lost = true;
 }
 
 static bool respond_problem(fdcd_exchange *exchange) {
@@ -188,7 +193,12 @@ static bool respond_problem(fdcd_exchange *exchange) {
         "\"detail\": \"the daemon is out of memory; try again\"}\n";
     fdcd_request *request = &exchange->request;
     json_t *json = problem_json(&request->problem);
-    json_object_update_missing(json, exchange->problem_members);
+    if (exchange->member_lost ||
+        (exchange->problem_members &&
+         json_object_update_missing(json, exchange->problem_members) != 0)) {
+        json_decref(json);
+        json = NULL;
+    }
     if (!respond_json_as(request, problem_status(request->problem.kind), TYPE_PROBLEM, json) &&
         !adopt_bytes(request, 503, TYPE_PROBLEM, no_memory, sizeof no_memory - 1))
         return false;

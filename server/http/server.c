@@ -1,11 +1,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "common/text.h"
 #include "exchange.h"
 #include "server/base/clock.h"
+#include "server/base/memory.h"
 
 enum {
     THREAD_STACK_SIZE = 2 << 20,
@@ -15,11 +17,26 @@ enum {
     STOP_GRACE_MS = 5000,         /* for transfers; handlers get all the time they need */
 };
 
+/* A target may be a whole URL, whose host then stands for the Host header (RFC 9112 3.2.2). The
+ * path, its copy and the host share the room of two targets. */
+static void read_target(fdcd_exchange *exchange, const char *target) {
+    const char *host = strncasecmp(target, "http://", 7) == 0    ? target + 7
+                       : strncasecmp(target, "https://", 8) == 0 ? target + 8
+                                                                 : NULL;
+    size_t host_size = host ? strcspn(host, "/") : 0;
+    const char *path = !host ? target : host[host_size] ? host + host_size : "/";
+    size_t size = strlen(path) + 1;
+    memcpy(exchange->path, path, size);
+    exchange->scratch = memcpy(exchange->path + size, path, size);
+    if (host)
+        exchange->host = memcpy(exchange->scratch + size, host, host_size);
+}
+
 static fdcd_exchange *new_exchange(fdcd_server *server, struct MHD_Connection *link,
-                                   const char *method, const char *path) {
+                                   const char *method, const char *target) {
     fdcd_connection *connection =
         MHD_get_connection_info(link, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
-    size_t size = strlen(path) + 1;
+    size_t size = strlen(target) + 1;
     fdcd_exchange *exchange = connection ? calloc(1, sizeof *exchange + 2 * size) : NULL;
     if (!exchange)
         return NULL;
@@ -30,8 +47,8 @@ static fdcd_exchange *new_exchange(fdcd_server *server, struct MHD_Connection *l
     exchange->upload.space = exchange->download.space = &server->transfers;
     connection->waiting_since = exchange->started = clock_us();
     snprintf(exchange->method, sizeof exchange->method, "%s", method);
-    memcpy(exchange->path, path, size);
-    exchange->scratch = memcpy(exchange->path + size, path, size);
+    read_target(exchange, target);
+    memory_insist(false);
     server->under_way++;
     server->used = true;
     return exchange;
@@ -76,6 +93,7 @@ static enum MHD_Result on_headers(fdcd_exchange *exchange) {
 /* The library cannot answer in mid-body, so the rest of a refused one is read and dropped. */
 static enum MHD_Result on_body(fdcd_exchange *exchange, const char *bytes, size_t size) {
     exchange->received += size;
+    connection_note_upload(exchange->connection, size);
     if (!exchange->refused && !body_receive(exchange, bytes, size)) {
         exchange->refused = true;
         body_release(exchange);
@@ -88,8 +106,11 @@ static enum MHD_Result on_request(fdcd_exchange *exchange) {
     exchange->connection->waiting_since = CONNECTION_WORKING;
     exchange->client_checked = clock_us();
     bool ok = !exchange->refused && body_prepare(exchange) &&
-              exchange->route->handler(&exchange->request);
+              exchange->server->options.serve(&exchange->request, exchange->route);
     body_release(exchange);
+    if (!exchange->download.overdrawn)
+        body_release_memory(exchange);
+    exchange->connection->sending = true;
     exchange->connection->waiting_since = clock_us();
     exchange->server->in_handlers--;
     /* Setting the timeout anew restarts it, so that the handler's time is not the client's. */
@@ -133,6 +154,9 @@ static void on_completed(void *context, struct MHD_Connection *link, void **slot
         log_exchange(exchange, duration);
     body_release(exchange);
     response_release(exchange);
+    body_release_memory(exchange);
+    exchange->connection->sending = false;
+    exchange->connection->waiting_since = exchange->started + duration;
     json_decref(exchange->query);
     server->under_way--;
     if (exchange->answered_early)
@@ -193,6 +217,7 @@ fdcd_server *server_start(const fdcd_server_options *options, fdcd_problem *prob
     budget_init(&server->transfers.budget, MEGABYTES(MEMORY_FOR_TRANSFERS_MB));
     budget_init(&server->reader_memory, MEGABYTES(MEMORY_FOR_READERS_MB));
     budget_init(&server->writer_memory, MEGABYTES(MEMORY_FOR_WRITERS_MB));
+    budget_init(&server->replay_memory, MEGABYTES(MEMORY_FOR_REPLAYS_MB));
     budget_init(&server->streams, LIMIT_STREAMS);
     connections_init(&server->connections, options->max_connections);
     tally_init(&server->tally);

@@ -12,6 +12,7 @@ typedef struct fdcd_server fdcd_server;
 typedef struct {
     int listener;                    /* `server_stop` closes it */
     const fdcd_route *const *routes; /* tables, then NULL; the first match wins */
+    bool (*serve)(fdcd_request *request, const fdcd_route *route); /* calls its handler */
     fdcd_app *app;
     const fdcd_access *access;
     const char *tls_certificate, *tls_key; /* PEM text, or NULL */

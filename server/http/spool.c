@@ -49,7 +49,11 @@ static bool move_to_file(fdcd_spool *spool, fdcd_problem *problem) {
         unlink((char *)path.data);
     fdc_buffer_free(&path);
     bool ok = spool->in_file && write_file(spool, spool->memory.data, spool->memory.size, problem);
-    free_memory(spool);
+    if (ok)
+        free_memory(spool);
+    else if (spool->in_file)
+        close(spool->file);
+    spool->in_file = ok;
     return ok;
 }
 
@@ -76,7 +80,9 @@ bool spool_adopt(fdcd_spool *spool, fdc_buffer *buffer, fdcd_problem *problem) {
     *buffer = (fdc_buffer){0};
     if (spool->memory.failed)
         return FAIL_MEMORY(problem);
-    return charge(spool, spool->size) || move_to_file(spool, problem);
+    fdcd_problem ignored;
+    spool->overdrawn = !charge(spool, spool->size) && !move_to_file(spool, &ignored);
+    return true;
 }
 
 bool spool_read(const fdcd_spool *spool, uint64_t offset, void *bytes, size_t size,
@@ -109,7 +115,7 @@ bool spool_take(fdcd_spool *spool, fdc_buffer *buffer, fdcd_problem *problem) {
 
 void spool_clear(fdcd_spool *spool) {
     free_memory(spool);
-    if (spool->in_file)
+    if (spool->in_file && !spool->file_given)
         close(spool->file);
     *spool = (fdcd_spool){.space = spool->space};
 }

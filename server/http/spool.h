@@ -18,7 +18,9 @@ typedef struct {
     uint64_t size;
     fdc_buffer memory;
     uint64_t charged; /* to the budget */
+    bool overdrawn;   /* it is in memory past the budget, since no file would take it */
     bool in_file;
+    bool file_given; /* someone else will close it */
     int file;
 } fdcd_spool;
 
@@ -27,7 +29,8 @@ void spool_expect(fdcd_spool *spool, uint64_t size);
 
 bool spool_append(fdcd_spool *spool, const void *bytes, size_t size, fdcd_problem *problem);
 
-/* Makes the buffer's bytes the content of an empty spool, and leaves the buffer empty. */
+/* Makes the buffer's bytes the content of an empty spool, and leaves the buffer empty.
+ * They are in memory already, so a full disk is no failure. */
 bool spool_adopt(fdcd_spool *spool, fdc_buffer *buffer, fdcd_problem *problem);
 
 /* Copies `size` bytes that the spool holds. */

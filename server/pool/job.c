@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "core/base/bytes.h"
 #include "private.h"
 #include "server/base/digest.h"
 
@@ -200,11 +199,9 @@ static bool claim_key(fdcd_pool *pool, const fdcd_job_options *options, fdcd_loc
     job->keyed = true;
     digest_of(options->key, strlen(options->key), job->key);
     digest_of(options->request, strlen(options->request), job->fingerprint);
-    if (!pool_lock(pool, lock, -1 - (int64_t)(fdc_get_be64(job->key) >> 1), problem))
-        return FAIL(problem, PROBLEM_BUSY,
-                    "the job with this Idempotency-Key is still running; try again");
     fdcd_job earlier;
-    if (!store_find_job(pool->store, job->key, &earlier, problem))
+    if (!pool_lock_key(pool, lock, job->key, problem) ||
+        !store_find_job(pool->store, job->key, &earlier, problem))
         return false;
     if (!earlier.id)
         return true;

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "private.h"
+#include "server/base/memory.h"
 
 enum {
     IDS_PER_COMMIT = 1000
@@ -95,6 +96,7 @@ fdcd_lease *lease_create(fdcd_pool *pool, fdc_board_model model, fdcd_problem *p
         *link = record;
     }
     pthread_mutex_unlock(&pool->mutex);
+    memory_insist(ok);
     if (ok)
         return &record->lease;
     free(record);

@@ -1,6 +1,7 @@
 /* The disks in a lease's units. Each keeps its address, so the board sees no disk change when an
  * operation fills it with the newest tracks and empties it again. */
 #include "private.h"
+#include "server/base/memory.h"
 
 static const fdc_unit *unit_of(const fdcd_lease *lease, unsigned index) {
     return &lease->board.cable.drives[index].unit;
@@ -56,6 +57,7 @@ bool lease_connect(fdcd_pool *pool, fdcd_lease *lease, unsigned index, int64_t i
         disk->write_protected = snapshot.image.write_protected;
     }
     plug(lease, index, image, *unit, disk);
+    memory_insist(true);
     return true;
 }
 
@@ -104,7 +106,7 @@ static void move_into_unit(fdcd_operand *operand, fdc_disk *in_unit) {
 
 fdc_host *operation_use_lease(fdcd_operation *operation, fdcd_lease *lease) {
     fdcd_precondition precondition = operation->precondition;
-    operation->precondition.count = 0;
+    operation->precondition = (fdcd_precondition){0};
     bool opened = open_images(operation, lease);
     operation->precondition = precondition;
     if (!opened || !choose_subject(operation, lease))

@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "core/base/bytes.h"
 #include "private.h"
 
 fdcd_pool *pool_new(fdcd_store *store, unsigned drives, unsigned lease_idle_s) {
@@ -63,15 +64,30 @@ void pool_return_drive(fdcd_pool *pool) {
     pthread_mutex_unlock(&pool->mutex);
 }
 
+static bool names(const fdcd_tags *list, const fdcd_image *image, bool whole) {
+    for (unsigned i = 0; i < list->count; i++)
+        if (list->tags[i].version == image->version &&
+            (!whole || !list->tags[i].updated_at || list->tags[i].updated_at == image->updated_at))
+            return true;
+    return list->any;
+}
+
 bool precondition_check(const fdcd_precondition *precondition, const fdcd_image *image,
                         fdcd_problem *problem) {
-    for (unsigned i = 0; i < precondition->count; i++)
-        if (precondition->versions[i] == image->version)
-            return true;
-    return !precondition->count || FAIL(problem, PROBLEM_VERSION_MISMATCH,
-                                        "If-Match asks for version %" PRId64 ", but image %" PRId64
-                                        " is at version %" PRId64,
-                                        precondition->versions[0], image->id, image->version);
+    const fdcd_tags *wanted = &precondition->wanted;
+    if (wanted->count && !names(wanted, image, false))
+        return FAIL(problem, PROBLEM_VERSION_MISMATCH,
+                    "If-Match asks for version %" PRId64 ", but image %" PRId64
+                    " is at version %" PRId64,
+                    wanted->tags[0].version, image->id, image->version);
+    if (wanted->count && !names(wanted, image, precondition->whole_image))
+        return FAIL(problem, PROBLEM_VERSION_MISMATCH,
+                    "the name or protection of image %" PRId64 " has been set since If-Match's tag",
+                    image->id);
+    return !names(&precondition->unwanted, image, precondition->whole_image) ||
+           FAIL(problem, PROBLEM_VERSION_MISMATCH,
+                "If-None-Match rules out image %" PRId64 " at version %" PRId64, image->id,
+                image->version);
 }
 
 /* The ticket of the first in line for the key of a lock that is in line. */
@@ -117,6 +133,12 @@ bool pool_lock(fdcd_pool *pool, fdcd_lock *lock, int64_t key, fdcd_problem *prob
     pthread_mutex_unlock(&pool->mutex);
     return ok || FAIL(problem, PROBLEM_BUSY,
                       "another operation is writing image %" PRId64 "; try again", key);
+}
+
+bool pool_lock_key(fdcd_pool *pool, fdcd_lock *lock, const uint8_t *hash, fdcd_problem *problem) {
+    return pool_lock(pool, lock, -1 - (int64_t)(fdc_get_be64(hash) >> 1), problem) ||
+           FAIL(problem, PROBLEM_BUSY,
+                "the request with this Idempotency-Key is still running; try again");
 }
 
 void pool_unlock(fdcd_pool *pool, fdcd_lock *lock) {

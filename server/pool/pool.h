@@ -16,10 +16,19 @@ typedef struct {
 
 fdcd_pool_usage pool_usage(fdcd_pool *pool);
 
-/* The versions that an If-Match accepts. With a count of 0, any. */
+/* The entity tags of a conditional header. A tag's `updated_at` of 0 is any. */
 typedef struct {
+    bool any; /* it is * */
     unsigned count;
-    int64_t versions[8];
+    struct {
+        int64_t version, updated_at;
+    } tags[8];
+} fdcd_tags;
+
+/* If-Match and If-None-Match. A zeroed one accepts every image. */
+typedef struct {
+    fdcd_tags wanted, unwanted;
+    bool whole_image; /* a change of its name or protection counts too */
 } fdcd_precondition;
 
 bool precondition_check(const fdcd_precondition *precondition, const fdcd_image *image,
@@ -36,6 +45,9 @@ typedef struct fdcd_lock {
 /* Writers take turns in order of arrival. PROBLEM_BUSY if one of them keeps the rest waiting for
  * more than a moment. */
 bool pool_lock(fdcd_pool *pool, fdcd_lock *lock, int64_t key, fdcd_problem *problem);
+
+/* The same for the hash of an Idempotency-Key. */
+bool pool_lock_key(fdcd_pool *pool, fdcd_lock *lock, const uint8_t *hash, fdcd_problem *problem);
 
 /* Accepts a lock that is not held. */
 void pool_unlock(fdcd_pool *pool, fdcd_lock *lock);

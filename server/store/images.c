@@ -136,7 +136,8 @@ static void update(fdcd_db *db, void *context) {
 }
 
 bool store_update_image(fdcd_store *store, fdcd_image *image, fdcd_problem *problem) {
-    image->updated_at = clock_unix_ms();
+    int64_t now = clock_unix_ms();
+    image->updated_at = FDC_MAX(now, image->updated_at + 1);
     head_cache_begin_change(&store->heads, image->id);
     bool ok = writer_run(&store->writer, update, image, problem);
     head_cache_end_change(&store->heads, image->id);

@@ -48,6 +48,8 @@ bool store_log_entry(fdcd_store *store, int64_t operation, fdcd_log_entry *entry
                      fdcd_problem *problem) {
     fdcd_db *db = reader_begin(store, problem);
     find_entry(db, operation, entry);
+    entry->has_journal =
+        DB_RUN(db, "SELECT 1 FROM journals WHERE operation = ?", DB_INT(operation));
     return reader_end(store, db);
 }
 

@@ -47,6 +47,7 @@ typedef struct {
     int64_t previous;       /* the operation before it on the same lease */
     int64_t created_at, emulated_us, commands;
     fdcd_problem error; /* PROBLEM_NONE unless it failed */
+    bool has_journal;   /* set by `store_log_entry` alone */
 } fdcd_log_entry;
 
 typedef enum {
@@ -101,7 +102,7 @@ fdc_disk *store_load_disk(fdcd_store *store, const fdcd_snapshot *snapshot, fdcd
 /* As `fdc_scan_track`, but remembers the result for a stored track. */
 void store_scan_track(fdcd_store *store, const fdc_track *track, fdc_scan *scan);
 
-/* Saves the name and the write protection, and sets `updated_at`. */
+/* Saves the name and the write protection, and moves `updated_at` on, by 1 at least. */
 bool store_update_image(fdcd_store *store, fdcd_image *image, fdcd_problem *problem);
 
 /* Also drops the tracks, journals and job results that nothing else uses. */
@@ -147,7 +148,7 @@ bool store_reserve_lease_ids(fdcd_store *store, unsigned count, int64_t *first,
                              fdcd_problem *problem);
 
 /* A request with an Idempotency-Key that is no job. */
-typedef struct {
+typedef struct fdcd_request_key {
     uint8_t key[STORE_DIGEST_SIZE], fingerprint[STORE_DIGEST_SIZE];
 } fdcd_request_key;
 

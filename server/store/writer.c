@@ -1,5 +1,7 @@
 #include "writer.h"
 
+#include "server/base/memory.h"
+
 enum {
     CHECKPOINT_PAGES = 2000
 };
@@ -123,6 +125,8 @@ bool writer_run(fdcd_writer *writer, fdcd_transaction *transaction, void *contex
     if (!request.done)
         take_turn(writer);
     pthread_mutex_unlock(&writer->mutex);
+    if (request.ok)
+        memory_insist(true);
     return request.ok; // NOLINT(clang-analyzer-core.StackAddressEscape): it has left the queue
 }
 
