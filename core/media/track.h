@@ -22,7 +22,15 @@ typedef struct {
     uint64_t origin; /* for the owner to recognise a stored track; 0 once it has changed */
     uint8_t *cells;  /* bit 7 first; bits past `length` are 0 */
     uint8_t *weak;   /* the same shape, 1 where a cell reads as noise; NULL if none does */
+    bool lost;       /* a private stand-in, without flux, for a track that its owner cannot load */
+    bool needed;     /* it is lost and has been read, so what came of that reading is void */
 } fdc_track;
+
+/* For whoever is about to answer by what a track (or NULL) holds. */
+static inline void fdc_track_need(const fdc_track *track) {
+    if (track && track->lost)
+        ((fdc_track *)track)->needed = true;
+}
 
 /* A track without flux. NULL if memory is short or `length` is outside the limits above. */
 fdc_track *fdc_track_new(uint32_t length);
