@@ -1,44 +1,32 @@
 #include "copy.h"
 
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "../base/bytes.h"
+#include "../media/compare.h"
+#include "clock_pair.h"
+#include "unseen.h"
 
 typedef struct {
-    fdc_driver *driver;
+    fdc_clock_pair clocks;
     unsigned source, target;
-    unsigned cylinder, side;
+    const fdc_disk *source_disk, *target_disk;
     fdc_copy_report *report;
     fdc_error *error;
-    fdc_plan original, attempt, shortened, result;
-    fdc_buffer original_data, result_data;
+
+    /* Of the track in hand. */
+    unsigned cylinder, side;
+    const fdc_track *track; /* the source's */
+    fdc_driver *driver;
+    fdc_plan original, attempt, shortened;
+    fdc_buffer original_data;
+    const fdc_sector *last_lost; /* a sector may differ in several ways, and is one loss */
 } copier;
 
 static bool go_to(copier *copy, unsigned unit) {
     return fdc_driver_select(copy->driver, unit, copy->error) &&
            fdc_driver_seek(copy->driver, copy->cylinder, copy->side, copy->error);
-}
-
-static void lose(copier *copy, const char *code, const fdc_id_field *id, const char *text) {
-    fdc_remark_sector(&copy->report->losses, code, (fdc_place){copy->cylinder, copy->side, id->r},
-                      text);
-}
-
-/* A weak sector is a bad one that reads differently the second time. */
-static bool note_weak_sectors(copier *copy) {
-    uint8_t again[FDC_MAX_SECTOR_SIZE];
-    for (unsigned i = 0; i < copy->original.count; i++) {
-        const fdc_plan_sector *sector = &copy->original.sectors[i];
-        fdc_reading reading;
-        if (!sector->data_crc_error)
-            continue;
-        if (!fdc_driver_read_at(copy->driver, &sector->id, again, &reading, copy->error))
-            return false;
-        if (reading.size == sector->size && memcmp(again, sector->data, sector->size) != 0)
-            lose(copy, "weak", &sector->id, "it is weak, and the copy holds one reading of it");
-    }
-    return true;
 }
 
 /* No command reads the data after a damaged ID. Where the track has room for it, zeros stand in. */
@@ -95,56 +83,95 @@ static bool write_track(copier *copy) {
     }
 }
 
-static void compare(copier *copy) {
-    unsigned next = 0;
-    for (unsigned i = 0; i < copy->original.count; i++) {
-        const fdc_plan_sector *sector = &copy->original.sectors[i];
-        int at = fdc_plan_find(&copy->result, next, &sector->id);
-        if (at < 0) {
-            lose(copy, "missing", &sector->id,
-                 fdc_driver_can_format(copy->driver, &sector->id)
-                     ? "the controller cannot fit it on the track"
-                     : "Write Track cannot write the bytes of its ID; the board plus3 can");
-            continue;
-        }
-        const char *difference = fdc_plan_difference(sector, &copy->result.sectors[at]);
-        if (difference)
-            lose(copy, "changed", &sector->id, difference);
-        else if (sector->id.crc_error)
-            lose(copy, "unreadable", &sector->id, "its ID has a CRC error, so no data was read");
-        next = (unsigned)at + 1;
-    }
+static const char *why_missing(const copier *copy, const fdc_sector *sector) {
+    const fdc_plan_sector *read =
+        fdc_plan_reading_of(copy->driver, &copy->original, copy->track, sector);
+    if (!read)
+        return fdc_why_unseen(copy->driver, copy->track);
+    return fdc_driver_can_format(copy->driver, &read->id)
+               ? "the controller cannot fit it on the track"
+               : "Write Track cannot write the bytes of its ID; the board plus3 can";
 }
 
+static void note_loss(void *context, const fdc_difference *difference) {
+    copier *copy = context;
+    const fdc_sector *sector = difference->sector;
+    if (sector && sector == copy->last_lost)
+        return;
+    copy->last_lost = sector;
+    fdc_difference_kind kind = difference->kind;
+    fdc_remarks *losses = &copy->report->losses;
+    fdc_place place = {copy->cylinder, copy->side, sector ? sector->r : 0};
+    char text[160];
+    if (kind == FDC_DIFFERENCE_DATA || kind == FDC_DIFFERENCE_OVERRUN)
+        snprintf(text, sizeof text, "its data differs from offset %u on", difference->byte);
+    else
+        snprintf(text, sizeof text, "on the source it %s, and not so on the copy",
+                 difference->text);
+    if (!sector)
+        fdc_remark_track(losses, "track_changed", place, text);
+    else if (kind == FDC_DIFFERENCE_MISSING || kind == FDC_DIFFERENCE_DUPLICATE)
+        fdc_remark_sector(losses, "missing", place, why_missing(copy, sector));
+    else if (kind == FDC_DIFFERENCE_EXTRA)
+        fdc_remark_sector(losses, "extra", place, "only the copy has it");
+    else if (sector->weak)
+        fdc_remark_sector(losses, "weak", place,
+                          "it is weak, and the copy holds one reading of it");
+    else if (!sector->id_crc_ok)
+        fdc_remark_sector(losses, "unreadable", place,
+                          "its ID has a CRC error, so no data was read");
+    else
+        fdc_remark_sector(losses, "changed", place, text);
+}
+
+static const fdc_track *target_track(const copier *copy) {
+    return fdc_disk_track(copy->target_disk, copy->cylinder, copy->side);
+}
+
+static unsigned count_sectors(const copier *copy) {
+    if (copy->original.whole)
+        return copy->original.count;
+    fdc_scan scan;
+    fdc_scan_track(copy->track, &scan);
+    return scan.count;
+}
+
+/* The losses come from the tracks as they are stored, so they hold what no controller sees. */
 static bool copy_track(copier *copy) {
-    fdc_driver *driver = copy->driver;
-    if (!go_to(copy, copy->source) ||
-        !fdc_driver_read_track(driver, &copy->original, &copy->original_data, copy->error) ||
-        !note_weak_sectors(copy) || !go_to(copy, copy->target))
+    copy->track = fdc_disk_track(copy->source_disk, copy->cylinder, copy->side);
+    copy->driver = fdc_clock_pair_choose(&copy->clocks, copy->track, copy->error);
+    if (!copy->driver || !go_to(copy, copy->source) ||
+        !fdc_driver_read_track(copy->driver, &copy->original, &copy->original_data, copy->error))
         return false;
-    if (!copy->original.count)
-        return fdc_driver_read_ids(driver, &copy->result, copy->error) &&
-               (!copy->result.count || write_track(copy));
-    if (!write_track(copy) ||
-        !fdc_driver_read_track(driver, &copy->result, &copy->result_data, copy->error))
+    bool stays_blank = !copy->original.count &&
+                       !fdc_compare_tracks(NULL, target_track(copy), &(fdc_comparison){0});
+    if (!stays_blank && !(go_to(copy, copy->target) && write_track(copy)))
         return false;
-    compare(copy);
-    copy->report->tracks++;
-    copy->report->sectors += copy->original.count;
+    fdc_board_flush(copy->driver->host->board);
+    if (copy->target_disk->out_of_memory)
+        return FDC_FAIL_MEMORY(copy->error);
+    copy->last_lost = NULL;
+    fdc_compare_tracks(copy->track, target_track(copy),
+                       &(fdc_comparison){.found = note_loss, .context = copy});
+    unsigned count = count_sectors(copy);
+    copy->report->tracks += count > 0;
+    copy->report->sectors += count;
     return true;
 }
 
 static bool copy_tracks(copier *copy) {
-    if (!fdc_driver_select(copy->driver, copy->source, copy->error))
+    fdc_driver *driver = copy->clocks.first;
+    if (!fdc_driver_select(driver, copy->source, copy->error))
         return false;
-    const fdc_disk *source = fdc_driver_disk(copy->driver);
+    const fdc_disk *source = copy->source_disk = fdc_driver_disk(driver);
     unsigned total = source->cylinders * source->sides;
-    bool ok = fdc_driver_select(copy->driver, copy->target, copy->error) &&
-              fdc_driver_extend(copy->driver, source->cylinders, source->sides, copy->error);
+    bool ok = fdc_driver_select(driver, copy->target, copy->error) &&
+              fdc_driver_extend(driver, source->cylinders, source->sides, copy->error);
+    copy->target_disk = fdc_driver_disk(driver);
     for (unsigned i = 0; ok && i < total; i++) {
         copy->cylinder = i / source->sides;
         copy->side = i % source->sides;
-        ok = copy_track(copy) && fdc_host_progress(copy->driver->host, i + 1, total, copy->error);
+        ok = copy_track(copy) && fdc_host_progress(driver->host, i + 1, total, copy->error);
     }
     return ok && (!copy->report->losses.kept.failed || FDC_FAIL_MEMORY(copy->error));
 }
@@ -154,11 +181,14 @@ bool fdc_copy_disk(fdc_driver *driver, unsigned source, unsigned target, fdc_cop
     copier *copy = malloc(sizeof *copy);
     if (!copy)
         return FDC_FAIL_MEMORY(error);
-    *copy = (copier){
-        .driver = driver, .source = source, .target = target, .report = report, .error = error};
+    *copy = (copier){.clocks = {.first = driver},
+                     .source = source,
+                     .target = target,
+                     .report = report,
+                     .error = error};
     bool ok = copy_tracks(copy);
+    fdc_clock_pair_finish(&copy->clocks);
     fdc_buffer_free(&copy->original_data);
-    fdc_buffer_free(&copy->result_data);
     free(copy);
     return ok;
 }

@@ -6,7 +6,7 @@
 
 typedef struct {
     unsigned tracks, sectors; /* formatted ones, of the source */
-    fdc_remarks losses;       /* the sectors that do not read back as on the source */
+    fdc_remarks losses;       /* where the copy, as it is stored, differs from the source */
 } fdc_copy_report;
 
 /* Fills a zeroed report, whose remarks the caller frees even on failure. The target grows to the

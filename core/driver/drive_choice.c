@@ -28,12 +28,15 @@ bool fdc_disk_needs_upd765(const fdc_disk *disk, bool to_be_copied) {
     return false;
 }
 
-fdc_board_model fdc_choose_model(fdc_board_kind kind, const fdc_disk *disk) {
+fdc_board_model fdc_choose_clock(fdc_board_kind kind, const fdc_track *track) {
     fdc_board_model model = fdc_board_default(kind);
-    const fdc_track *track = fdc_disk_track(disk, 0, 0);
     if (track && fdc_rate_locks(track->length, 2 * FDC_TRACK_NOMINAL_CELLS))
         model.mhz *= 2;
     return model;
+}
+
+fdc_board_model fdc_choose_model(fdc_board_kind kind, const fdc_disk *disk) {
+    return fdc_choose_clock(kind, fdc_disk_track(disk, 0, 0));
 }
 
 fdc_unit fdc_choose_unit(fdc_disk *disk) {

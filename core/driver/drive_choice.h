@@ -9,7 +9,10 @@
  * for an ID that Write Track would obey. */
 bool fdc_disk_needs_upd765(const fdc_disk *disk, bool to_be_copied);
 
-/* The board with its usual chip, at the faster clock if the disk is a high-density one. */
+/* The board with its usual chip, at the faster clock for a high-density track; that may be NULL. */
+fdc_board_model fdc_choose_clock(fdc_board_kind kind, const fdc_track *track);
+
+/* The same for the disk's first track. */
 fdc_board_model fdc_choose_model(fdc_board_kind kind, const fdc_disk *disk);
 
 /* A drive with two heads that reaches all of the disk. */

@@ -4,9 +4,11 @@
 #include <string.h>
 
 #include "../base/bytes.h"
+#include "unseen.h"
 
 enum {
     APPROACH_BYTES = 8,    /* time to send a command, and less than an ID takes */
+    LATE_BYTES = 14,       /* a CRC and the longest gap 2, and less than one more ID takes */
     LEAST_FM_SECTOR = 322, /* 128 bytes with their ID, in MFM bytes */
 };
 
@@ -72,14 +74,25 @@ static bool has_room_for_fm(const fdc_plan *plan, uint32_t track_bytes) {
     return !plan->count;
 }
 
-bool fdc_driver_read_ids(fdc_driver *driver, fdc_plan *plan, fdc_error *error) {
+static bool read_mfm_ids(fdc_driver *driver, fdc_plan *plan, fdc_error *error) {
     plan->count = plan->index_mark = 0;
+    plan->whole = false;
     if (!time_revolution(driver, error))
         return false;
     collect_ids(driver, FDC_MFM, plan);
+    return true;
+}
+
+static bool check_budget(const fdc_driver *driver, fdc_error *error) {
+    return driver->host->budget || fdc_driver_refused(driver, FDC_NOT_READY, error);
+}
+
+bool fdc_driver_read_ids(fdc_driver *driver, fdc_plan *plan, fdc_error *error) {
+    if (!read_mfm_ids(driver, plan, error))
+        return false;
     if (has_room_for_fm(plan, driver->track_bytes))
         collect_ids(driver, FDC_FM, plan);
-    return driver->host->budget || fdc_driver_refused(driver, FDC_NOT_READY, error);
+    return check_budget(driver, error);
 }
 
 bool fdc_driver_read_at(fdc_driver *driver, const fdc_id_field *id, uint8_t *bytes,
@@ -88,18 +101,45 @@ bool fdc_driver_read_at(fdc_driver *driver, const fdc_id_field *id, uint8_t *byt
            driver->chip->read(driver, id, bytes, reading, error);
 }
 
-bool fdc_driver_read_track(fdc_driver *driver, fdc_plan *plan, fdc_buffer *store,
-                           fdc_error *error) {
-    store->size = 0;
-    if (!fdc_driver_read_ids(driver, plan, error))
+static bool has_twin(const fdc_plan *plan, const fdc_id_field *id) {
+    for (const fdc_plan_sector *other = plan->sectors; other < plan->sectors + plan->count; other++)
+        if (&other->id != id && other->id.r == id->r && other->id.c == id->c)
+            return true;
+    return false;
+}
+
+/* A WD179x that finds no data after an ID goes on to the next of that number. Then the read ends
+ * later than this sector could. */
+static bool read_planned(fdc_driver *driver, const fdc_plan *plan, const fdc_plan_sector *sector,
+                         uint8_t *bytes, fdc_reading *reading, fdc_error *error) {
+    if (!fdc_driver_approach(driver, &sector->id, error))
         return false;
+    fdc_time start = fdc_host_now(driver->host);
+    if (!driver->chip->read(driver, &sector->id, bytes, reading, error))
+        return false;
+    if (!reading->found || !has_twin(plan, &sector->id))
+        return true;
+    fdc_encoding encoding = sector->id.encoding;
+    fdc_time period = driver->units[driver->unit].period;
+    uint32_t id_length = fdc_plan_id_length(encoding);
+    uint32_t rest = fdc_plan_header_length(sector) - id_length +
+                    (reading->size + LATE_BYTES) * fdc_plan_scale(encoding);
+    fdc_time id_end = start + (APPROACH_BYTES + id_length) * period / driver->track_bytes;
+    reading->found =
+        fdc_host_now(driver->host) <=
+        id_end + rest * period * fdc_byte_cells(FDC_MFM) / fdc_driver_track(driver)->length;
+    return true;
+}
+
+static bool read_sectors(fdc_driver *driver, fdc_plan *plan, fdc_buffer *store, fdc_error *error) {
+    store->size = 0;
     for (unsigned i = 0; i < plan->count; i++) {
         fdc_plan_sector *sector = &plan->sectors[i];
         fdc_reading reading = {0};
         if (!fdc_buffer_reserve(store, FDC_MAX_SECTOR_SIZE))
             return FDC_FAIL_MEMORY(error);
         if (!sector->id.crc_error &&
-            !fdc_driver_read_at(driver, &sector->id, store->data + store->size, &reading, error))
+            !read_planned(driver, plan, sector, store->data + store->size, &reading, error))
             return false;
         sector->no_data = !reading.found;
         sector->deleted = reading.found && reading.deleted;
@@ -111,6 +151,19 @@ bool fdc_driver_read_track(fdc_driver *driver, fdc_plan *plan, fdc_buffer *store
     for (unsigned i = 0; i < plan->count; at += plan->sectors[i++].size)
         plan->sectors[i].data = store->data + at;
     return true;
+}
+
+/* A search for FM takes revolutions, so it is spared where the track holds nothing more. */
+bool fdc_driver_read_track(fdc_driver *driver, fdc_plan *plan, fdc_buffer *store,
+                           fdc_error *error) {
+    if (!read_mfm_ids(driver, plan, error) || !read_sectors(driver, plan, store, error))
+        return false;
+    unsigned count = plan->count;
+    plan->whole = fdc_plan_is_whole(driver, plan, fdc_driver_track(driver));
+    if (!plan->whole)
+        collect_ids(driver, FDC_FM, plan);
+    return check_budget(driver, error) &&
+           (plan->count == count || read_sectors(driver, plan, store, error));
 }
 
 bool fdc_driver_can_format(const fdc_driver *driver, const fdc_id_field *id) {

@@ -8,6 +8,13 @@ static void add(fdc_remarks *remarks, const fdc_remark *remark) {
         fdc_buffer_append(&remarks->kept, remark, sizeof *remark);
 }
 
+void fdc_remark_track(fdc_remarks *remarks, const char *code, fdc_place place, const char *text) {
+    fdc_remark remark = {.code = code, .place = place, .file = -1};
+    snprintf(remark.detail, sizeof remark.detail, "cylinder %u side %u: %s", place.cylinder,
+             place.side, text);
+    add(remarks, &remark);
+}
+
 void fdc_remark_sector(fdc_remarks *remarks, const char *code, fdc_place place, const char *text) {
     fdc_remark remark = {.code = code, .place = place, .file = -1};
     snprintf(remark.detail, sizeof remark.detail, FDC_PLACE_TEXT ": %s", FDC_PLACE_OF(place), text);

@@ -21,7 +21,8 @@ typedef struct {
     fdc_buffer kept; /* has `failed` set if memory was short */
 } fdc_remarks;
 
-/* The detail of the first starts with the place. */
+/* The details of the first two start with the place. */
+void fdc_remark_track(fdc_remarks *remarks, const char *code, fdc_place place, const char *text);
 void fdc_remark_sector(fdc_remarks *remarks, const char *code, fdc_place place, const char *text);
 void fdc_remark_file(fdc_remarks *remarks, const char *code, int file, const char *format, ...)
     FDC_PRINTF(4, 5);

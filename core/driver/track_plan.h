@@ -29,7 +29,12 @@ typedef struct {
     uint32_t index_mark; /* its offset; 0 for none */
     unsigned count;
     fdc_plan_sector sectors[FDC_PLAN_MAX_SECTORS]; /* in physical order */
+    bool whole; /* after `fdc_driver_read_track`: the track surely has these good sectors alone */
 } fdc_plan;
+
+static inline bool fdc_plan_sector_is_bad(const fdc_plan_sector *sector) {
+    return sector->id.crc_error || sector->no_data || sector->data_crc_error;
+}
 
 /* How many MFM bytes one byte takes. */
 static inline unsigned fdc_plan_scale(fdc_encoding encoding) {

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "core/driver/clock_pair.h"
+
 enum {
     MAX_SECTORS = 16384,
     MAX_READ_MB = 8,
@@ -38,17 +40,21 @@ static json_t *sector_json(fdc_place place, const fdc_reading *reading, const ui
     return sector;
 }
 
-static bool transfer(const sector_job *job, fdc_driver *driver, json_t **sectors,
+static bool transfer(const sector_job *job, fdc_clock_pair *clocks, json_t **sectors,
                      fdc_error *error) {
     uint8_t bytes[FDC_MAX_SECTOR_SIZE];
     size_t total = 0;
     for (size_t i = 0; i < job->count; i++) {
         const sector_order *order = &job->orders[i];
+        const fdc_track *track = fdc_disk_track(fdc_driver_disk(clocks->first),
+                                                order->place.cylinder, order->place.side);
+        fdc_driver *driver = fdc_clock_pair_choose(clocks, track, error);
         fdc_reading reading;
-        if (!(job->writes ? fdc_driver_write(driver, order->place, job->data.data + order->offset,
+        if (!driver ||
+            !(job->writes ? fdc_driver_write(driver, order->place, job->data.data + order->offset,
                                              order->size, order->deleted, &reading, error)
                           : fdc_driver_read(driver, order->place, bytes, &reading, error)) ||
-            !fdc_host_progress(driver->host, (unsigned)i + 1, (unsigned)job->count, error))
+            !fdc_host_progress(clocks->first->host, (unsigned)i + 1, (unsigned)job->count, error))
             return false;
         total += job->writes ? 0 : reading.size;
         if (total > (size_t)MAX_READ_MB << 20)
@@ -69,7 +75,10 @@ static bool run(fdcd_operation *operation, void *context, json_t **result) {
     if (!job_start(operation, job->target.board, disk, &driver))
         return false;
     json_t *sectors = json_array();
-    if (!transfer(job, &driver, &sectors, &error)) {
+    fdc_clock_pair clocks = {.first = &driver};
+    bool ok = transfer(job, &clocks, &sectors, &error);
+    fdc_clock_pair_finish(&clocks);
+    if (!ok) {
         json_decref(sectors);
         return FAIL_CORE(operation->problem, &error);
     }
