@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "core/survey/summary.h"
+
 enum {
     ABSENT = -1 /* a number that is written as null */
 };
@@ -36,20 +38,6 @@ static void put_word(fdc_buffer *text, const char *key, const char *word) {
     put(text, "\"");
 }
 
-/* The byte that all of a sector's data is, or ABSENT. Most data is told apart by its start. */
-static int fill_of(const fdc_track *track, const fdc_sector *sector) {
-    uint8_t data[FDC_MAX_SECTOR_SIZE];
-    if (!sector->has_data)
-        return ABSENT;
-    for (size_t size = 8;; size = sector->size) {
-        fdc_sector_read(track, sector, data, size);
-        if (memcmp(data, data + 1, size - 1) != 0)
-            return ABSENT;
-        if (size == sector->size)
-            return data[0];
-    }
-}
-
 static int64_t of_data(const fdc_sector *sector, uint32_t value) {
     return sector->has_data ? (int64_t)value : ABSENT;
 }
@@ -71,7 +59,7 @@ static void put_sector(fdc_buffer *text, const fdcd_track_facts *facts, const fd
     put_flag(text, ",\"data_crc_ok\":", sector->has_data, sector->data_crc_ok);
     put_flag(text, ",\"deleted\":", sector->has_data, sector->deleted);
     put_flag(text, ",\"weak\":", true, sector->weak);
-    put_number(text, ",\"fill\":", fill_of(facts->track, sector));
+    put_number(text, ",\"fill\":", fdc_sector_fill(facts->track, sector));
     if (facts->view) {
         put_number(text, ",\"id_cell\":", sector->id_cell);
         put_number(text, ",\"data_cell\":", of_data(sector, data_cell));

@@ -1,9 +1,13 @@
-/* Viewing media as it is stored: the disk's map, a track's layout, its bytes, cells and sectors. */
+/* Media as it is stored: the disk's map and summary, a track's layout, its bytes, cells and
+ * sectors. */
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "api.h"
+#include "common/json/summary_json.h"
 #include "common/json/track_json.h"
+#include "core/driver/chosen_sector.h"
+#include "core/driver/drive_choice.h"
+#include "jobs.h"
 
 /* The track that a request's path names. */
 typedef struct {
@@ -17,11 +21,10 @@ static void tag_version(fdcd_request *request, const fdcd_image *image) {
     respond_header(request, "ETag", "\"%" PRId64 "\"", image->version);
 }
 
-static bool with_track(fdcd_request *request, bool (*answer)(const place *at)) {
-    fdcd_snapshot snapshot;
-    const fdcd_image *image = &snapshot.image;
+/* Sets all of `at` but its track and its scan. */
+static bool read_place(fdcd_request *request, const fdcd_image *image, place *at) {
     int64_t cylinder, side;
-    if (!api_snapshot(request, &snapshot) || !request_path_id(request, "cylinder", &cylinder) ||
+    if (!request_path_id(request, "cylinder", &cylinder) ||
         !request_path_id(request, "side", &side))
         return false;
     if (cylinder >= image->cylinders || side >= image->sides)
@@ -30,10 +33,18 @@ static bool with_track(fdcd_request *request, bool (*answer)(const place *at)) {
                     "; it has cylinders 0 to %u and %s",
                     image->id, cylinder, side, image->cylinders - 1,
                     image->sides == 1 ? "only side 0" : "sides 0 and 1");
+    at->request = request;
+    at->cylinder = (unsigned)cylinder;
+    at->side = (unsigned)side;
+    return true;
+}
+
+static bool with_track(fdcd_request *request, bool (*answer)(const place *at)) {
+    fdcd_snapshot snapshot;
+    const fdcd_image *image = &snapshot.image;
     place at; /* not zeroed, for the size of its scan */
-    at.request = request;
-    at.cylinder = (unsigned)cylinder;
-    at.side = (unsigned)side;
+    if (!api_snapshot(request, &snapshot) || !read_place(request, image, &at))
+        return false;
     if (!store_load_track(request->app->store, &snapshot, at.cylinder, at.side, &at.track,
                           &request->problem))
         return false;
@@ -136,6 +147,65 @@ static bool get_sector(fdcd_request *request) {
     return with_track(request, answer_sector);
 }
 
+/* The board's clock suits this track, whatever the disk's other tracks are. */
+static bool write_sector(fdcd_operation *operation, fdc_disk *disk, const place *at, bool deleted,
+                         json_t **outcome) {
+    const fdc_buffer *data = &at->request->body;
+    const fdc_sector *sector;
+    fdc_board_kind board;
+    fdc_unit unit = fdc_choose_unit(disk);
+    fdc_driver driver;
+    fdc_error error;
+    if (!find_sector(at, &sector) ||
+        !(fdc_choose_board(disk, false, &board, &error) || FAIL_CORE(operation->problem, &error)) ||
+        !job_start_units(operation, fdc_choose_clock(board, at->track), &unit, 1, &driver))
+        return false;
+    if (!fdc_driver_seek(&driver, at->cylinder, at->side, &error) ||
+        !fdc_driver_write_scanned(&driver, sector, data->data, data->size, deleted, &error))
+        return FAIL_CORE(operation->problem, &error);
+    return job_result(operation, outcome,
+                      json_pack("{ss si si si si}", "board", job_board_name(&driver), "cylinder",
+                                at->cylinder, "side", at->side, "sector", sector->r, "size",
+                                (int)data->size));
+}
+
+static bool respond_written(fdcd_request *request, const fdcd_operation *operation,
+                            json_t *outcome) {
+    const fdcd_log_entry *entry = &operation->entry;
+    json_t *logged = json_pack("{sI sI sI sI}", "image", (json_int_t)entry->image, "version",
+                               (json_int_t)entry->version, "operation", (json_int_t)entry->id,
+                               "emulated_us", (json_int_t)entry->emulated_us);
+    tag_version(request, &operation->image);
+    return respond_json(request, 200, join_objects(json_incref(outcome), logged));
+}
+
+static bool put_sector(fdcd_request *request) {
+    int64_t id;
+    bool deleted = false;
+    if (!request_path_id(request, "id", &id) || !query_bool(request, "deleted", &deleted))
+        return false;
+    if (!request->body.size)
+        return FAIL(&request->problem, PROBLEM_BAD_REQUEST,
+                    "the body is empty; send the sector's bytes");
+    fdcd_operation *operation = api_operation(request, "job", "write");
+    fdc_disk *disk = operation ? operation_write(operation, id) : NULL;
+    json_t *outcome = NULL;
+    place at;
+    bool ok = disk &&
+              read_place(
+                  request,
+                  &(fdcd_image){.id = id, .cylinders = disk->cylinders, .sides = disk->sides}, &at);
+    if (ok) {
+        at.track = disk->tracks[at.cylinder][at.side];
+        fdc_scan_track(at.track, &at.scan);
+        ok = write_sector(operation, disk, &at, deleted, &outcome);
+    }
+    ok = operation_finish(operation, ok) && respond_written(request, operation, outcome);
+    json_decref(outcome);
+    operation_free(operation);
+    return ok;
+}
+
 static bool get_map(fdcd_request *request) {
     fdcd_image image;
     fdc_disk *disk = api_load_disk(request, &image);
@@ -158,13 +228,37 @@ static bool get_map(fdcd_request *request) {
     return respond_buffer(request, 200, TYPE_JSON, &text);
 }
 
+static bool get_summary(fdcd_request *request) {
+    bool formats = true;
+    fdcd_image image;
+    fdc_disk *disk =
+        query_bool(request, "formats", &formats) ? api_load_disk(request, &image) : NULL;
+    if (!disk)
+        return false;
+    fdc_summary summary = {0};
+    fdc_error error;
+    bool ok = (fdc_summarise(disk, &summary, &error) &&
+               (!formats || fdc_summary_try_formats(disk, &summary, &error))) ||
+              FAIL_CORE(&request->problem, &error);
+    fdc_disk_free(disk);
+    if (ok) {
+        tag_version(request, &image);
+        ok = respond_json(request, 200, summary_json(&summary));
+    }
+    fdc_summary_free(&summary);
+    return ok;
+}
+
 #define TRACK "/v1/images/{id}/tracks/{cylinder}/{side}"
 
 const fdcd_route track_routes[] = {
     {"GET", TRACK "/sectors/{r}", get_sector, .query = "version position"},
+    {"PUT", TRACK "/sectors/{r}", put_sector, .body = BODY_BYTES, .any_content = true,
+     .query = "position deleted"},
     {"GET", TRACK "/raw", get_raw, .query = "version"},
     {"GET", TRACK "/cells", get_cells, .query = "version weak"},
     {"GET", TRACK, get_layout, .query = "version"},
     {"GET", "/v1/images/{id}/tracks", get_map, .query = "version", .memory_mb = 8},
+    {"GET", "/v1/images/{id}/summary", get_summary, .query = "version formats", .memory_mb = 32},
     {0},
 };

@@ -4,6 +4,8 @@ import binascii
 
 import pytest
 
+from support.dos import Disk
+from support.image_files import Sector, dsk, noise
 from support.sectors import SECTOR, import_trd, random_trd, read
 
 
@@ -58,3 +60,42 @@ def test_what_is_not_there_is_named(api, image):
     assert "0 to 79" in api.get(path + "/80/0").problem(404, "not_found")
     api.get(path + "/0/2/raw").problem(404, "not_found")
     api.get(path + "/-1/0").problem(404, "not_found")
+
+
+@pytest.mark.parametrize("filesystem, size", [("trdos", 256), ("plus3dos", 512)])
+def test_a_sector_is_put_through_the_controller(api, filesystem, size):
+    disk = Disk.formatted(api, filesystem=filesystem, cylinders=40)
+    path, data = f"{disk.path}/tracks/3/0/sectors/2", b"\x1f\x8b" + noise(size - 2)
+    answer = api.put(path, data, headers={"If-Match": '"1"'}, deleted=True, expect=200)
+    assert (answer.json["version"], answer.headers["ETag"]) == (2, '"2"')
+    assert api.get(path).body == data
+    assert [at["r"] for at in disk.track(3, 0)["sectors"] if at["deleted"]] == [2]
+    commands = api.items(f"/v1/operations/{answer.json['operation']}/commands")
+    assert [command["bytes"] for command in commands if command["bytes"]] == [size]
+    with disk.unchanged():
+        api.put(path, bytes(size), headers={"If-Match": '"1"'}).problem(412)
+        api.put(path, b"").problem(400)
+        assert f"holds {size} bytes" in api.put(path, bytes(size - 1)).problem(422, "does_not_fit")
+        api.put(path, bytes(size + 1)).problem(422, "does_not_fit")
+        api.put(f"{disk.path}/tracks/3/0/sectors/99", data).problem(404, "sector_not_found")
+        api.put(f"{disk.path}/tracks/40/0/sectors/1", data).problem(404)
+    api.patch(disk.path, {"write_protected": True}, expect=200)
+    api.put(path, bytes(size)).problem(422, "write_protected")
+
+
+def test_a_put_reaches_the_sector_that_a_get_reads(api):
+    disk = Disk.formatted(api, cylinders=3, sides=1, layout={"sectors": [
+        7, 7, {"r": 7, "encoding": "fm"}, 7, {"r": 8, "id_crc_error": True}]})
+    path = f"{disk.path}/tracks/2/0/sectors/7"
+    for position in (None, 1, 2, 3):
+        api.put(path, bytes([1 + (position or 0)]) * 256, position=position, expect=200)
+    assert [api.get(path, position=at).body for at in range(4)] == [
+        bytes([at + 1]) * 256 for at in range(4)]
+    assert "CRC error" in api.put(path, bytes(256), position=4).problem(422)
+
+
+def test_a_sector_is_put_on_a_track_of_the_other_density(api):
+    tracks = [[Sector(r, 2, noise(512)) for r in range(1, count + 1)] for count in (9, 18)]
+    disk = Disk.imported(api, dsk(tracks), "a.dsk")
+    api.put(f"{disk.path}/tracks/1/0/sectors/18", bytes(512), expect=200)
+    assert disk.sector(1, 0, 18) == bytes(512) and disk.job("verify")["ok"]
