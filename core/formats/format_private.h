@@ -31,6 +31,8 @@ struct fdc_source {
     fdc_disk *disk; /* set by fdc_source_shape */
     fdc_notes *warnings;
     fdc_error *error;
+    fdc_layout_report laid;   /* of the track last given to fdc_source_put_sectors */
+    const fdc_disk *original; /* NULL, or what the file was just written from, to share tracks */
 };
 
 /* Fails the import with FDC_BAD_IMAGE, and is false. */

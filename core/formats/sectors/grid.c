@@ -14,6 +14,8 @@ bool fdc_grid_read(fdc_source *source, const fdc_grid *grid, unsigned cylinders,
     if (!fdc_source_shape(source, cylinders, sides))
         return false;
     uint32_t sector_size = 128U << grid->n;
+    fdc_layout layout = grid->layout;
+    layout.separate = true;
     for (unsigned track = 0; track < cylinders * sides; track++) {
         unsigned cylinder = track / sides, side = track % sides;
         fdc_layout_sector sectors[FDC_GRID_MAX_SECTORS];
@@ -30,7 +32,7 @@ bool fdc_grid_read(fdc_source *source, const fdc_grid *grid, unsigned cylinders,
                                              .data = bytes + offset,
                                              .stored = FDC_MIN(size - offset, sector_size)};
         }
-        if (!fdc_source_put_sectors(source, cylinder, side, &grid->layout, sectors, grid->sectors))
+        if (!fdc_source_put_sectors(source, cylinder, side, &layout, sectors, grid->sectors))
             return false;
     }
     return true;

@@ -33,9 +33,23 @@ enum {
 
     DSK_SECTOR_RECORD = 8,
     DSK_NO_MARK = 0x01,   /* in ST1 and ST2 */
+    DSK_NOT_FOUND = 0x04, /* in ST1 */
     DSK_CRC_ERROR = 0x20, /* in ST1 for either field, and in ST2 too for the data */
     DSK_DELETED = 0x40,   /* in ST2 */
 };
+
+/* After the last track: this, and for every track its length and a place for each sector, as words
+ * that count 16 cells. A place is that of the ID's mark byte, after the sync bytes. */
+static const char DSK_OFFSET_INFO[15] = "Offset-Info\r\n";
+
+static inline uint32_t dsk_sync_cells(fdc_encoding encoding) {
+    return (fdc_mark_bytes(encoding) - 1) * fdc_byte_cells(encoding);
+}
+
+/* How many bytes a uPD765 reads. */
+static inline uint32_t dsk_size_of(uint8_t n) {
+    return 128U << FDC_MIN(n, 8);
+}
 
 static inline size_t dsk_whole_blocks(size_t size) {
     return (size + DSK_BLOCK - 1) / DSK_BLOCK * DSK_BLOCK;
@@ -44,6 +58,20 @@ static inline size_t dsk_whole_blocks(size_t size) {
 static inline size_t dsk_track_header_size(unsigned sectors) {
     return dsk_whole_blocks(DSK_TRACK_AT_SECTORS + sectors * DSK_SECTOR_RECORD);
 }
+
+/* A track's block in the file, and its sectors for the layout. */
+typedef struct {
+    fdc_source *source;
+    bool extended;
+    unsigned cylinder, side;
+    const uint8_t *block;
+    fdc_layout_sector sectors[FDC_LAYOUT_MAX_SECTORS];
+    uint8_t weak[UINT16_MAX + 1]; /* beside the block's bytes */
+} dsk_track;
+
+/* What a sector's record and its `stored` bytes at `data` say was on the disk. */
+fdc_layout_sector fdc_dsk_sector(dsk_track *track, const uint8_t *record, const uint8_t *data,
+                                 uint32_t stored);
 
 bool fdc_dsk_write(fdc_sink *sink);
 bool fdc_edsk_write(fdc_sink *sink);
