@@ -1,12 +1,9 @@
 #include "archive.h"
 
 #include <pthread.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <zip.h>
-
-#include "core/formats/formats.h"
 
 enum {
     PIECE = 256 << 10,
@@ -15,22 +12,18 @@ enum {
 
 static pthread_mutex_t large_entry = PTHREAD_MUTEX_INITIALIZER;
 
-typedef struct {
+struct fdcd_archive {
     zip_t *zip;
-    const char *wanted;
-    uint64_t budget; /* of unpacked bytes */
-    fdcd_archive_entry *entry;
-    fdcd_problem *problem;
-    bool failed;
-} extraction;
+    unsigned count;
+    const char **names;
+    zip_uint64_t *indexes; /* libzip's, for each name */
+    fdc_buffer content;
+    size_t unpacked; /* by `archive_unpack`, in all */
+    bool holds_large;
+};
 
 bool archive_is_zip(const uint8_t *bytes, size_t size) {
     return size >= 4 && (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "PK\5\6", 4) == 0);
-}
-
-static const char *base_name(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
 }
 
 static bool fail_zip(fdcd_problem *problem, const char *name, zip_error_t *error) {
@@ -40,125 +33,75 @@ static bool fail_zip(fdcd_problem *problem, const char *name, zip_error_t *error
                 name ? "entry " : "directory", name ? name : "", zip_error_strerror(error));
 }
 
-static bool fail_too_large(fdcd_problem *problem, const char *name) {
-    return FAIL(problem, PROBLEM_TOO_LARGE,
-                "the unpacked size of the ZIP is over the limit of %d MiB at its entry %.200s",
-                ARCHIVE_LIMIT_MB, name);
-}
-
-/* Trusts no size that the directory states. */
-static bool read_all(extraction *work, zip_file_t *file, const char *name) {
-    fdcd_archive_entry *entry = work->entry;
-    fdc_buffer *content = &entry->content;
-    for (content->size = 0;;) {
-        if (content->size >= LARGE_ENTRY && !entry->large)
-            entry->large = pthread_mutex_lock(&large_entry) == 0;
+/* Trusts no size that the directory states. Stops once `content` has more than `most` bytes. */
+static bool read_all(fdcd_archive *archive, zip_file_t *file, const char *name, size_t most,
+                     fdc_buffer *content, fdcd_problem *problem) {
+    for (content->size = 0; content->size <= most;) {
+        if (content->size >= LARGE_ENTRY && !archive->holds_large)
+            archive->holds_large = pthread_mutex_lock(&large_entry) == 0;
         if (!fdc_buffer_reserve(content, PIECE))
-            return FAIL_MEMORY(work->problem);
+            return FAIL_MEMORY(problem);
         zip_int64_t size = zip_fread(file, content->data + content->size, PIECE);
         if (size <= 0)
-            return size == 0 || fail_zip(work->problem, name, zip_file_get_error(file));
-        if ((uint64_t)size > work->budget)
-            return fail_too_large(work->problem, name);
-        work->budget -= (uint64_t)size;
+            return size == 0 || fail_zip(problem, name, zip_file_get_error(file));
         content->size += (size_t)size;
     }
-}
-
-static bool unpack(extraction *work, zip_uint64_t index) {
-    zip_stat_t stated;
-    if (zip_stat_index(work->zip, index, 0, &stated) != 0)
-        return fail_zip(work->problem, NULL, zip_get_error(work->zip));
-    if (stated.size > work->budget)
-        return fail_too_large(work->problem, stated.name);
-    zip_file_t *file = zip_fopen_index(work->zip, index, 0);
-    if (!file)
-        return fail_zip(work->problem, stated.name, zip_get_error(work->zip));
-    snprintf(work->entry->name, sizeof work->entry->name, "%s", base_name(stated.name));
-    bool ok = read_all(work, file, stated.name);
-    zip_fclose(file);
-    return ok;
-}
-
-typedef bool entry_test(extraction *work, zip_uint64_t index, const char *path);
-
-static bool is_any(extraction *work, zip_uint64_t index, const char *path) {
-    (void)work, (void)index, (void)path;
     return true;
 }
 
-static bool is_wanted(extraction *work, zip_uint64_t index, const char *path) {
-    (void)index;
-    return strcmp(path, work->wanted) == 0;
+/* `spent` bytes of the limit have gone already. */
+static bool unpack(fdcd_archive *archive, unsigned index, int limit_mb, size_t spent,
+                   fdc_buffer *content, fdcd_problem *problem) {
+    const char *name = archive->names[index];
+    size_t most = ((size_t)limit_mb << 20) - spent;
+    zip_stat_t stated;
+    if (zip_stat_index(archive->zip, archive->indexes[index], 0, &stated) != 0)
+        return fail_zip(problem, NULL, zip_get_error(archive->zip));
+    if (stated.size <= most) {
+        zip_file_t *file = zip_fopen_index(archive->zip, archive->indexes[index], 0);
+        if (!file)
+            return fail_zip(problem, name, zip_get_error(archive->zip));
+        bool ok = read_all(archive, file, name, most, content, problem);
+        zip_fclose(file);
+        if (!ok || content->size <= most)
+            return ok;
+    }
+    return FAIL(problem, PROBLEM_TOO_LARGE,
+                "the unpacked size of the ZIP is over the limit of %d MiB at its entry %.200s",
+                limit_mb, name);
 }
 
-static bool is_like_wanted(extraction *work, zip_uint64_t index, const char *path) {
-    (void)index;
-    return strcasecmp(path, work->wanted) == 0 || strcasecmp(base_name(path), work->wanted) == 0;
+const fdc_buffer *archive_unpack(fdcd_archive *archive, unsigned index, fdcd_problem *problem) {
+    if (!unpack(archive, index, ARCHIVE_LIMIT_MB, archive->unpacked, &archive->content, problem))
+        return NULL;
+    archive->unpacked += archive->content.size;
+    return &archive->content;
 }
 
-static bool has_image_name(extraction *work, zip_uint64_t index, const char *path) {
-    (void)work, (void)index;
-    return fdc_format_of_extension(path) != NULL;
+static bool load_track(void *archive, unsigned index, fdc_buffer *content, fdcd_problem *problem) {
+    return unpack(archive, index, IMAGE_FILE_TRACK_LIMIT_MB, 0, content, problem);
 }
 
-static bool has_image_content(extraction *work, zip_uint64_t index, const char *path) {
-    (void)path;
-    const fdc_buffer *content = &work->entry->content;
-    work->failed = !unpack(work, index);
-    return !work->failed && fdc_identify(content->data, content->size, NULL);
+fdcd_file_set archive_files(fdcd_archive *archive) {
+    return (fdcd_file_set){archive->names, archive->count, load_track, archive};
 }
 
-/* Lists the files that pass as the entry's choices, and returns how many they are.
- * Folders do not count, nor the shadow that macOS adds for each file. */
-static unsigned select_files(extraction *work, entry_test *passes, zip_uint64_t *last) {
-    fdc_notes *choices = &work->entry->choices;
-    fdc_notes_free(choices);
-    zip_uint64_t count = (zip_uint64_t)zip_get_num_entries(work->zip, 0);
-    for (zip_uint64_t i = 0; i < count && !work->failed; i++) {
-        const char *path = zip_get_name(work->zip, i, 0);
-        if (!path) {
-            work->failed = !fail_zip(work->problem, NULL, zip_get_error(work->zip));
-        } else if (*base_name(path) && strncmp(base_name(path), "._", 2) != 0 &&
-                   passes(work, i, path)) {
-            fdc_notes_add(choices, "%s", path);
-            *last = i;
+static bool list_files(fdcd_archive *archive, fdcd_problem *problem) {
+    size_t entries = (size_t)zip_get_num_entries(archive->zip, 0);
+    archive->names = calloc(entries + 1, sizeof *archive->names);
+    archive->indexes = calloc(entries + 1, sizeof *archive->indexes);
+    if (!archive->names || !archive->indexes)
+        return FAIL_MEMORY(problem);
+    for (size_t i = 0; i < entries; i++) {
+        const char *path = zip_get_name(archive->zip, i, 0);
+        if (!path)
+            return fail_zip(problem, NULL, zip_get_error(archive->zip));
+        if (*without_folders(path) && strncmp(without_folders(path), "._", 2) != 0) {
+            archive->names[archive->count] = path;
+            archive->indexes[archive->count++] = i;
         }
     }
-    return choices->count;
-}
-
-static bool fail_choice(extraction *work, unsigned found) {
-    zip_uint64_t ignored;
-    if (!found)
-        select_files(work, is_any, &ignored);
-    char names[480];
-    fdc_notes_join(&work->entry->choices, ", ", names, sizeof names);
-    if (found)
-        return FAIL(work->problem, PROBLEM_BAD_REQUEST,
-                    "the ZIP holds several images; choose one with ?entry=: %s", names);
-    if (work->wanted)
-        return FAIL(work->problem, PROBLEM_BAD_REQUEST,
-                    "\"entry\" is \"%.200s\", but the ZIP's files are: %s", work->wanted, names);
-    return FAIL(work->problem, PROBLEM_UNKNOWN_FORMAT,
-                "the ZIP holds no disk image; its files are: %s", *names ? names : "none");
-}
-
-static bool choose_and_unpack(extraction *work) {
-    zip_uint64_t index = 0;
-    unsigned found = select_files(work, work->wanted ? is_wanted : is_any, &index);
-    if (work->wanted && !found)
-        found = select_files(work, is_like_wanted, &index);
-    if (!work->wanted && found > 1)
-        found = select_files(work, has_image_name, &index);
-    if (!work->wanted && !found)
-        found = select_files(work, has_image_content, &index);
-    if (work->failed)
-        return false;
-    if (found != 1)
-        return fail_choice(work, found);
-    fdc_notes_free(&work->entry->choices);
-    return unpack(work, index);
+    return true;
 }
 
 /* libzip reads the whole directory into memory before it tells how long it is. */
@@ -171,32 +114,40 @@ static bool has_too_many_entries(const uint8_t *bytes, size_t size) {
     return false;
 }
 
-bool archive_extract(const uint8_t *bytes, size_t size, const char *wanted,
-                     fdcd_archive_entry *entry, fdcd_problem *problem) {
+static bool open_zip(fdcd_archive *archive, const uint8_t *bytes, size_t size,
+                     fdcd_problem *problem) {
     if (has_too_many_entries(bytes, size))
         return FAIL(problem, PROBLEM_LIMIT, "the ZIP is over the limit of %d entries",
                     ARCHIVE_LIMIT_ENTRIES);
     zip_error_t error;
     zip_error_init(&error);
     zip_source_t *source = zip_source_buffer_create(bytes, size, 0, &error);
-    extraction work = {.zip = source ? zip_open_from_source(source, ZIP_RDONLY, &error) : NULL,
-                       .wanted = wanted,
-                       .budget = (uint64_t)ARCHIVE_LIMIT_MB << 20,
-                       .entry = entry,
-                       .problem = problem};
-    bool ok = work.zip ? choose_and_unpack(&work) : fail_zip(problem, NULL, &error);
-    if (work.zip)
-        zip_discard(work.zip);
-    else
+    archive->zip = source ? zip_open_from_source(source, ZIP_RDONLY, &error) : NULL;
+    if (!archive->zip) {
+        fail_zip(problem, NULL, &error);
         zip_source_free(source);
+    }
     zip_error_fini(&error);
-    return ok;
+    return archive->zip && list_files(archive, problem);
 }
 
-void archive_entry_free(fdcd_archive_entry *entry) {
-    fdc_buffer_free(&entry->content);
-    fdc_notes_free(&entry->choices);
-    if (entry->large)
+fdcd_archive *archive_open(const uint8_t *bytes, size_t size, fdcd_problem *problem) {
+    fdcd_archive *archive = calloc(1, sizeof *archive);
+    if (archive ? open_zip(archive, bytes, size, problem) : FAIL_MEMORY(problem))
+        return archive;
+    archive_close(archive);
+    return NULL;
+}
+
+void archive_close(fdcd_archive *archive) {
+    if (!archive)
+        return;
+    if (archive->zip)
+        zip_discard(archive->zip);
+    free((void *)archive->names);
+    free(archive->indexes);
+    fdc_buffer_free(&archive->content);
+    if (archive->holds_large)
         pthread_mutex_unlock(&large_entry);
-    entry->large = false;
+    free(archive);
 }

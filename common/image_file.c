@@ -6,6 +6,22 @@
 
 #include "archive.h"
 
+/* The search for the disk in a ZIP. */
+typedef struct {
+    fdcd_archive *archive;
+    fdcd_file_set files;
+    const fdcd_image_hints *hints;
+    fdcd_image_file *image;
+    fdcd_problem *problem;
+    bool failed;
+    unsigned last; /* the last file that passed a test */
+} search;
+
+const char *without_folders(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
 void strip_wrapper(const char *name, char bare[IMAGE_FILE_NAME_SIZE]) {
     snprintf(bare, IMAGE_FILE_NAME_SIZE, "%s", name ? name : "");
     char *dot = strrchr(bare, '.');
@@ -23,45 +39,145 @@ static bool read_bare(const uint8_t *bytes, size_t size, const char *name, const
     return image->disk || FAIL_CORE(problem, &error);
 }
 
-static bool read_zip(const uint8_t *bytes, size_t size, const fdcd_image_hints *hints,
-                     fdcd_image_file *image, fdcd_problem *problem) {
-    fdcd_archive_entry entry = {0};
-    bool ok = archive_extract(bytes, size, hints->entry, &entry, problem);
-    if (ok) {
-        snprintf(image->entry, sizeof image->entry, "%s", entry.name);
-        const char *name = fdc_format_of_extension(entry.name) ? entry.name : hints->name;
-        ok =
-            read_bare(entry.content.data, entry.content.size, name, hints->format, image,
-                      problem) ||
-            FAIL(problem, problem->kind, "the ZIP's entry %.100s: %s", entry.name, problem->detail);
+typedef bool file_test(search *work, unsigned index, const char *path);
+
+static bool is_any(search *work, unsigned index, const char *path) {
+    (void)work, (void)index, (void)path;
+    return true;
+}
+
+static bool is_track(search *work, unsigned index, const char *path) {
+    (void)work, (void)index;
+    return image_file_is_track(path);
+}
+
+static bool is_wanted(search *work, unsigned index, const char *path) {
+    (void)index;
+    return strcmp(path, work->hints->entry) == 0;
+}
+
+static bool is_like_wanted(search *work, unsigned index, const char *path) {
+    (void)index;
+    const char *wanted = work->hints->entry;
+    return strcasecmp(path, wanted) == 0 || strcasecmp(without_folders(path), wanted) == 0;
+}
+
+static bool has_image_name(search *work, unsigned index, const char *path) {
+    (void)work, (void)index;
+    return fdc_format_of_extension(path) && !image_file_is_track(path);
+}
+
+static bool has_image_content(search *work, unsigned index, const char *path) {
+    (void)path;
+    const fdc_buffer *content = archive_unpack(work->archive, index, work->problem);
+    work->failed = !content;
+    return content && fdc_identify(content->data, content->size, NULL);
+}
+
+/* Lists the files that pass as the image's choices, and returns how many they are. */
+static unsigned select_files(search *work, file_test *passes) {
+    fdc_notes *choices = &work->image->choices;
+    fdc_notes_free(choices);
+    unsigned found = 0;
+    for (unsigned i = 0; i < work->files.count && !work->failed; i++) {
+        if (passes(work, i, work->files.names[i])) {
+            fdc_notes_add(choices, "%s", work->files.names[i]);
+            work->last = i;
+            found++;
+        }
     }
-    image->choices = entry.choices;
-    entry.choices = (fdc_notes){0};
-    archive_entry_free(&entry);
-    return ok;
+    if (choices->text.failed)
+        work->failed = !FAIL_MEMORY(work->problem);
+    return found;
+}
+
+static bool fail_choice(search *work, unsigned found) {
+    if (!found)
+        select_files(work, is_any);
+    if (work->failed)
+        return false;
+    char names[480];
+    fdc_notes_join(&work->image->choices, ", ", names, sizeof names);
+    if (found)
+        return FAIL(work->problem, PROBLEM_BAD_REQUEST,
+                    "the ZIP holds several images; choose one with \"entry\": %s", names);
+    if (work->hints->entry)
+        return FAIL(work->problem, PROBLEM_BAD_REQUEST,
+                    "\"entry\" is \"%.200s\", but the ZIP's files are: %s", work->hints->entry,
+                    names);
+    return FAIL(work->problem, PROBLEM_UNKNOWN_FORMAT,
+                "the ZIP holds no disk image; its files are: %s", *names ? names : "none");
+}
+
+static bool read_streams(search *work, const char *entry) {
+    fdc_notes_free(&work->image->choices);
+    fdcd_image_hints hints = {.format = work->hints->format, .entry = entry};
+    return image_file_read_set(&work->files, &hints, work->image, work->problem);
+}
+
+static bool read_found(search *work, unsigned found) {
+    if (work->failed || found != 1)
+        return fail_choice(work, found);
+    const char *path = work->files.names[work->last];
+    if (image_file_is_track(path))
+        return read_streams(work, path);
+    fdcd_image_file *image = work->image;
+    fdcd_problem *problem = work->problem;
+    fdc_notes_free(&image->choices);
+    const fdc_buffer *content = archive_unpack(work->archive, work->last, problem);
+    if (!content)
+        return false;
+    snprintf(image->entry, sizeof image->entry, "%s", without_folders(path));
+    const char *name =
+        fdc_format_of_extension(path) || !work->hints->name ? path : work->hints->name;
+    return read_bare(content->data, content->size, name, work->hints->format, image, problem) ||
+           FAIL(problem, problem->kind, "the ZIP's entry %.100s: %s", image->entry,
+                problem->detail);
+}
+
+/* An image beside a disk's streams has been made of them, and is what most users are after. */
+static bool read_beside_streams(search *work) {
+    const char *stream = work->files.names[work->last];
+    unsigned found = select_files(work, has_image_name);
+    if (!work->failed && (!found || work->hints->format == fdc_format_named("kryoflux")))
+        return read_streams(work, NULL);
+    if (found > 1)
+        fdc_notes_add(&work->image->choices, "%s", stream);
+    if (!read_found(work, found))
+        return false;
+    fdc_notes_add(&work->image->warnings,
+                  "the ZIP's KryoFlux streams are passed over; format kryoflux reads them");
+    return !work->image->warnings.text.failed || FAIL_MEMORY(work->problem);
+}
+
+static bool read_zip(search *work) {
+    unsigned found;
+    if (work->hints->entry) {
+        found = select_files(work, is_wanted);
+        return read_found(work, found ? found : select_files(work, is_like_wanted));
+    }
+    if (select_files(work, is_track))
+        return read_beside_streams(work);
+    found = select_files(work, is_any);
+    if (found > 1)
+        found = select_files(work, has_image_name);
+    return read_found(work, found ? found : select_files(work, has_image_content));
 }
 
 bool image_file_read(const uint8_t *bytes, size_t size, const fdcd_image_hints *hints,
                      fdcd_image_file *image, fdcd_problem *problem) {
-    if (archive_is_zip(bytes, size))
-        return read_zip(bytes, size, hints, image, problem);
-    if (hints->entry)
-        return FAIL(problem, PROBLEM_BAD_REQUEST, "\"entry\" is given, but the file is no ZIP");
-    return read_bare(bytes, size, hints->name, hints->format, image, problem);
-}
-
-bool image_file_is_track(const char *name) {
-    size_t length = strlen(name);
-    char side;
-    int end = 0;
-    return length >= 8 && sscanf(name + length - 8, "%*2[0-9].%c.raw%n", &side, &end) == 1 &&
-           end == 8;
-}
-
-bool image_file_read_set(const fdcd_file_set *files, const fdcd_image_hints *hints,
-                         fdcd_image_file *image, fdcd_problem *problem) {
-    (void)files, (void)hints, (void)image;
-    return FAIL(problem, PROBLEM_UNKNOWN_FORMAT, "KryoFlux streams are not read");
+    if (!archive_is_zip(bytes, size))
+        return hints->entry ? FAIL(problem, PROBLEM_BAD_REQUEST,
+                                   "\"entry\" is given, but the file is no ZIP")
+                            : read_bare(bytes, size, hints->name, hints->format, image, problem);
+    fdcd_archive *archive = archive_open(bytes, size, problem);
+    bool ok = archive && read_zip(&(search){.archive = archive,
+                                            .files = archive_files(archive),
+                                            .hints = hints,
+                                            .image = image,
+                                            .problem = problem});
+    archive_close(archive);
+    return ok;
 }
 
 void image_file_free(fdcd_image_file *image) {

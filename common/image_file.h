@@ -7,6 +7,7 @@
 
 enum {
     IMAGE_FILE_NAME_SIZE = 1024,
+    IMAGE_FILE_TRACK_LIMIT_MB = 4, /* on each file of a set */
 };
 
 /* Each may be NULL. */
@@ -25,7 +26,7 @@ typedef struct {
     fdc_notes choices; /* after a failure to choose among several: the names to choose from */
 } fdcd_image_file;
 
-/* Reads an image file, or a ZIP with one. */
+/* Reads an image file, or a ZIP with one or with a set of streams. */
 bool image_file_read(const uint8_t *bytes, size_t size, const fdcd_image_hints *hints,
                      fdcd_image_file *image, fdcd_problem *problem);
 
@@ -47,6 +48,8 @@ bool image_file_read_set(const fdcd_file_set *files, const fdcd_image_hints *hin
                          fdcd_image_file *image, fdcd_problem *problem);
 
 void image_file_free(fdcd_image_file *image);
+
+const char *without_folders(const char *path);
 
 /* Copies a file's name, which may be NULL, without the extension of a wrapper around the image. */
 void strip_wrapper(const char *name, char bare[IMAGE_FILE_NAME_SIZE]);

@@ -2,18 +2,21 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "foreign_private.h"
 #include "format_private.h"
 #include "import.h"
 
 extern const fdc_format fdc_format_trd, fdc_format_scl, fdc_format_hobeta, fdc_format_fdi,
     fdc_format_udi, fdc_format_td0, fdc_format_dsk, fdc_format_edsk, fdc_format_mgt, fdc_format_img,
-    fdc_format_hfe, fdc_format_hfe3, fdc_format_mfm, fdc_format_scp;
+    fdc_format_hfe, fdc_format_hfe3, fdc_format_mfm, fdc_format_scp, fdc_format_imd, fdc_format_dmk,
+    fdc_format_ipf, fdc_format_ctraw, fdc_format_kryoflux;
 
 /* Where two sniff alike, the earlier wins. */
 static const fdc_format *const formats[] = {
-    &fdc_format_trd, &fdc_format_scl,  &fdc_format_hobeta, &fdc_format_fdi, &fdc_format_udi,
-    &fdc_format_td0, &fdc_format_dsk,  &fdc_format_edsk,   &fdc_format_mgt, &fdc_format_img,
-    &fdc_format_hfe, &fdc_format_hfe3, &fdc_format_mfm,    &fdc_format_scp,
+    &fdc_format_trd, &fdc_format_scl,  &fdc_format_hobeta, &fdc_format_fdi,      &fdc_format_udi,
+    &fdc_format_td0, &fdc_format_dsk,  &fdc_format_edsk,   &fdc_format_mgt,      &fdc_format_img,
+    &fdc_format_hfe, &fdc_format_hfe3, &fdc_format_mfm,    &fdc_format_scp,      &fdc_format_imd,
+    &fdc_format_dmk, &fdc_format_ipf,  &fdc_format_ctraw,  &fdc_format_kryoflux,
 };
 
 const fdc_format *fdc_format_at(unsigned index) {
@@ -35,10 +38,14 @@ const fdc_format *fdc_format_named(const char *name) {
     return NULL;
 }
 
-static bool has_extension(const char *name, const fdc_format *format) {
+static bool ends_in(const char *name, const char *extension) {
     const char *dot = name ? strrchr(name, '.') : NULL;
-    for (const char *const *extension = format->extensions; dot && *extension; extension++)
-        if (matches(dot + 1, *extension))
+    return dot && matches(dot + 1, extension);
+}
+
+static bool has_extension(const char *name, const fdc_format *format) {
+    for (const char *const *extension = format->extensions; *extension; extension++)
+        if (ends_in(name, *extension))
             return true;
     return false;
 }
@@ -83,7 +90,8 @@ const fdc_format *fdc_identify(const uint8_t *bytes, size_t size, const fdc_impo
 
 static void warn_of_wrong_hints(fdc_source *source, const fdc_import_hints *hints) {
     const fdc_format *found = source->format, *said = hints->format;
-    if (!said && !has_extension(hints->name, found))
+    /* People call any kind of image raw. */
+    if (!said && !has_extension(hints->name, found) && !ends_in(hints->name, "raw"))
         said = fdc_format_of_extension(hints->name);
     if (said && said != found)
         fdc_notes_add(source->warnings, "the %s says %s, but the content is %s",
@@ -121,21 +129,40 @@ static bool read_identified(fdc_source *source, const fdc_import_hints *hints) {
            FDC_FAIL(source->error, cause.code, "%s: %s", source->format->title, cause.detail);
 }
 
+/* A foreign signature outweighs a size that happens to fit, unless a hint backs the size. */
+static bool check_not_foreign(fdc_source *source, const fdc_format *format,
+                              const fdc_import_hints *hints) {
+    if (format && score(format, source->bytes, source->size, hints) > FDC_SNIFF_USUAL_SIZE)
+        return true;
+    const fdc_foreign_kind *kind = fdc_foreign_identify(source->bytes, source->size);
+    if (kind)
+        return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT, "this is %s: %s", kind->title,
+                        kind->advice);
+    for (unsigned i = 0; !format && (kind = fdc_foreign_at(i)); i++)
+        if (kind->extension && ends_in(hints->name, kind->extension))
+            return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT, "by its name, this is %s: %s",
+                            kind->title, kind->advice);
+    return true;
+}
+
 static bool read_source(fdc_source *source, const fdc_import_hints *hints) {
     if (!source->size)
         return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT, "the file is empty");
     const fdc_format *format = fdc_identify(source->bytes, source->size, hints);
+    if (!check_not_foreign(source, format, hints))
+        return false;
     if (!format && hints->format)
         return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT,
                         "these %zu bytes are not in format %s (%s), nor in another that has a "
                         "signature at offset 0",
                         source->size, hints->format->name, hints->format->title);
     if (!format)
-        return FDC_FAIL(source->error, FDC_UNKNOWN_FORMAT,
-                        "these %zu bytes are no disk image in a known format: there is no "
-                        "signature at offset 0, and the size fits no raw image; for a damaged raw "
-                        "image, name its format",
-                        source->size);
+        return FDC_FAIL(
+            source->error, FDC_UNKNOWN_FORMAT,
+            "these %zu bytes are no disk image in a known format: no known "
+            "signature is at offset 0, and the size fits no raw image; for a damaged raw "
+            "image, name its format",
+            source->size);
     source->format = format;
     return read_identified(source, hints) &&
            fdc_undo_double_step(source->disk, source->warnings, source->error) &&

@@ -90,6 +90,21 @@ static void survey_odd(survey *seen) {
     }
 }
 
+/* Whatever the IDs say, tracks that come in equal pairs, and only in pairs, were made so. */
+static bool comes_in_pairs(const fdc_disk *disk) {
+    bool varies = false;
+    for (unsigned cylinder = 0; cylinder < disk->cylinders; cylinder += 2) {
+        for (unsigned side = 0; side < disk->sides; side++) {
+            const fdc_track *track = fdc_disk_track(disk, cylinder, side);
+            const fdc_track *before = cylinder ? fdc_disk_track(disk, cylinder - 1, side) : NULL;
+            if (!fdc_track_equal(track, fdc_disk_track(disk, cylinder + 1, side)))
+                return false;
+            varies |= track && before && !fdc_track_equal(track, before);
+        }
+    }
+    return varies;
+}
+
 static void drop_odd_cylinders(const survey *seen, fdc_disk *disk, fdc_notes *warnings) {
     fdc_notes_add(warnings,
                   "the disk's tracks lie on every other cylinder: those between are dropped");
@@ -117,7 +132,9 @@ bool fdc_undo_double_step(fdc_disk *disk, fdc_notes *warnings, fdc_error *error)
     seen->disk = disk;
     survey_even(seen);
     unsigned oddities = seen->halved / ODDITY_SHARE;
-    if (seen->halved > seen->straight + seen->other) {
+    if (comes_in_pairs(disk)) {
+        drop_odd_cylinders(seen, disk, warnings);
+    } else if (seen->halved > seen->straight + seen->other) {
         survey_odd(seen);
         if (seen->rivals <= oddities && (oddities || !seen->leftovers))
             drop_odd_cylinders(seen, disk, warnings);

@@ -22,7 +22,7 @@ def zip_of(files):
 def test_formats_are_listed(api):
     formats = {item["name"]: item for item in api.items("/v1/formats")}
     assert {name for name, item in formats.items() if item["writes"]} == set(
-        "trd scl fdi udi hfe hfe3 mfm dsk edsk mgt scp img".split())
+        "trd scl fdi udi hfe hfe3 mfm dsk edsk mgt scp img imd dmk".split())
     assert formats["td0"]["reads"] and formats["hfe3"]["extensions"] == ["hfe"]
 
 
@@ -113,7 +113,7 @@ def test_export_refusals(api):
     assert api.get(url, format="trd", lossy=True).body == bytes(655360)
 
 
-@pytest.mark.parametrize("format", "fdi udi hfe hfe3 mfm dsk edsk scp".split())
+@pytest.mark.parametrize("format", "fdi udi hfe hfe3 mfm dsk edsk scp imd dmk".split())
 def test_an_unformatted_disk_stays_so(api, format):
     made = api.post("/v1/images", {"cylinders": 3}, expect=201).json
     image = Imported(api, api.get(f"/v1/images/{made['id']}/export", format=format).body)

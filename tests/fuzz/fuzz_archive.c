@@ -5,12 +5,13 @@
 #include "image_target.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    fdcd_archive_entry entry = {0};
+    fdcd_image_file image = {0};
+    fdcd_image_hints hints = {.entry = size % 4 ? NULL : "B.TRD"};
     fdcd_problem problem = {0};
-    if (archive_is_zip(bytes, size) &&
-        !archive_extract(bytes, size, size % 4 ? NULL : "B.TRD", &entry, &problem) && !problem.kind)
+    if (archive_is_zip(bytes, size) && !image_file_read(bytes, size, &hints, &image, &problem) &&
+        !problem.kind)
         abort();
-    archive_entry_free(&entry);
+    image_file_free(&image);
     return 0;
 }
 
@@ -35,5 +36,6 @@ static void seed_zip(const char *const *names, zip_int32_t method) {
 void fuzz_seeds(void) {
     seed_zip((const char *[]){"a.trd", NULL}, ZIP_CM_DEFLATE);
     seed_zip((const char *[]){"a.trd", "disks/b.trd", "._a.trd", NULL}, ZIP_CM_DEFLATE);
+    seed_zip((const char *[]){"a/t00.0.raw", "a/t02.1.raw", "b/t00.0.raw", NULL}, ZIP_CM_STORE);
     seed_zip((const char *[]){"disk", "readme", NULL}, ZIP_CM_STORE);
 }
