@@ -4,7 +4,7 @@ enum {
     PIECE_SIZE = 48 << 10
 };
 
-static void trace_header(const fdc_journal_reader *journal, fdc_buffer *text) {
+void fdc_export_header(const fdc_journal_reader *journal, fdc_buffer *text) {
     fdc_buffer_printf(text,
                       "fdc-trace 1\nboard %s\nclock 1000000000\nsource fdcd\nchip %s\n"
                       "chip_mhz %u\ndrive_cylinders %u\ndrive_sides %u\nwrite_protected %d\n",
@@ -49,7 +49,7 @@ bool fdc_exporter_more(fdc_exporter *out, fdc_journal_reader *journal, fdc_buffe
     if (!out->started && vcd)
         fdc_vcd_header(out, journal, text);
     else if (!out->started)
-        trace_header(journal, text);
+        fdc_export_header(journal, text);
     out->started = true;
 
     fdc_event event;

@@ -15,6 +15,8 @@ static inline char *put_decimal(char *at, uint64_t value) {
     return at;
 }
 
+void fdc_export_header(const fdc_journal_reader *journal, fdc_buffer *text);
+
 void fdc_vcd_header(fdc_exporter *out, const fdc_journal_reader *journal, fdc_buffer *text);
 void fdc_vcd_event(fdc_exporter *out, const fdc_event *event, fdc_buffer *text);
 void fdc_vcd_end(fdc_exporter *out, bool cut, fdc_buffer *text);

@@ -22,7 +22,9 @@ static const char *const WIRE_NAMES[WIRES] = {"drq",  "intrq", "index", "step", 
                                               "busy", "motor", "read",  "write"};
 
 void fdc_vcd_header(fdc_exporter *out, const fdc_journal_reader *journal, fdc_buffer *text) {
-    fdc_buffer_printf(text, "$version fdcd $end\n$timescale 1ns $end\n$scope module %s $end\n",
+    fdc_buffer_printf(text, "$version fdcd $end\n$comment\n");
+    fdc_export_header(journal, text);
+    fdc_buffer_printf(text, "$end\n$timescale 1ns $end\n$scope module %s $end\n",
                       fdc_chip_name(journal->model.chip));
     for (int each = 0; each < WIRES; each++)
         fdc_buffer_printf(text, "$var wire 1 %c %s $end\n", 'A' + each, WIRE_NAMES[each]);
@@ -139,7 +141,8 @@ void fdc_vcd_event(fdc_exporter *out, const fdc_event *event, fdc_buffer *text) 
         place_index(out, event->time, text);
     } else {
         stamp(out, event->time, text);
-        drive(out, event->time, event->kind == FDC_EVENT_READ ? READ : WRITE, true, text);
+        drive(out, event->time, READ, event->kind == FDC_EVENT_READ, text);
+        drive(out, event->time, WRITE, event->kind == FDC_EVENT_WRITE, text);
         put_bus(event->reg, 3, 'R', text);
         put_bus(event->value, 8, 'V', text);
         out->access_end = event->time + SHORTEST_PULSE;

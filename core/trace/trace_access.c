@@ -1,24 +1,8 @@
-#include <stdarg.h>
-#include <stdio.h>
+/* From the fields of a line to an access. */
 #include <string.h>
 
 #include "../base/bytes.h"
 #include "trace_private.h"
-
-#define SECOND UINT64_C(1000000000)
-
-enum {
-    USUAL_CLOCK = 3500000
-};
-
-void fdc_trace_complain(const fdc_trace_parser *parser, fdc_error *error, const char *format, ...) {
-    char text[256];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    fdc_error_set(error, FDC_BAD_TRACE, "line %u: %s", parser->line, text);
-}
 
 bool fdc_trace_direction(const char *word, bool *write) {
     static const char *const words[] = {"r", "w", "read", "write", "in", "out", "rd", "wr"};
@@ -31,57 +15,7 @@ bool fdc_trace_direction(const char *word, bool *write) {
     return false;
 }
 
-/* Returns where the digits end, having read at most 18 of them. */
-static const char *read_digits(const char *at, uint64_t *value) {
-    *value = 0;
-    for (unsigned count = 0; *at >= '0' && *at <= '9' && count < 18; at++, count++)
-        *value = *value * 10 + (uint64_t)(*at - '0');
-    return at;
-}
-
-bool fdc_trace_decimal(const char *word, uint64_t *value) {
-    const char *end = read_digits(word, value);
-    return end != word && !*end;
-}
-
-/* `*value` times ten to the `power`. */
-static bool scale(uint64_t *value, int power) {
-    for (; power < 0; power++)
-        *value /= 10;
-    for (; power > 0 && *value <= INT64_MAX / 10; power--)
-        *value *= 10;
-    return power == 0;
-}
-
-/* Ticks, or with a `unit` (a power of ten) nanoseconds, as programs and spreadsheets print them.
- * Ticks like "1.000" are refused, since the point may mark thousands. */
-static bool read_time(const char *word, uint64_t unit, uint64_t *ticks) {
-    const char *at = read_digits(word, ticks), *point = at;
-    int power = 0;
-    if (at == word)
-        return false;
-    if (*at == '.' || *at == ',') {
-        for (at++; *at >= '0' && *at <= '9'; at++) {
-            if (*ticks < INT64_MAX / 100) {
-                *ticks = *ticks * 10 + (uint64_t)(*at - '0');
-                power--;
-            }
-        }
-    }
-    if (*at == 'e') {
-        uint64_t exponent;
-        if (!fdc_trace_decimal(at + 1 + (at[1] == '+' || at[1] == '-'), &exponent) || exponent > 30)
-            return false;
-        power += at[1] == '-' ? -(int)exponent : (int)exponent;
-    } else if (*at || (!unit && *point && strcmp(point + 1, "0") != 0)) {
-        return false;
-    }
-    for (; unit > 1; unit /= 10)
-        power++;
-    return scale(ticks, power) && *ticks < INT64_MAX / 4;
-}
-
-static bool read_hex(const char *word, uint32_t most, uint32_t *value) {
+bool fdc_trace_hex(const char *word, uint32_t most, uint32_t *value) {
     if (*word == '#' || *word == '$' || *word == '&')
         word++;
     else if (word[0] == '0' && word[1] == 'x')
@@ -92,50 +26,12 @@ static bool read_hex(const char *word, uint32_t most, uint32_t *value) {
     return at != word && *value <= most && (!*at || strcmp(at, "h") == 0);
 }
 
-bool fdc_trace_start(fdc_trace_parser *parser, uint16_t port, bool timed, fdc_error *error) {
-    fdc_trace_header *header = &parser->header;
-    fdc_register reg;
-    if (!header->has_board && (port & 0xFF) == 0xFD &&
-        fdc_board_decode(FDC_BOARD_PLUS3, port, &reg))
-        header->model.kind = FDC_BOARD_PLUS3;
-    fdc_board_model usual = fdc_board_default(header->model.kind);
-    if (!header->has_chip)
-        header->model.chip = usual.chip;
-    if (!header->has_mhz)
-        header->model.mhz = usual.mhz;
-    if (!fdc_board_model_valid(header->model))
-        return TRACE_FAIL(parser, error, "the header's board %s takes no %s at %u MHz",
-                          fdc_board_describe(usual.kind)->name, fdc_chip_name(header->model.chip),
-                          header->model.mhz);
-    if (parser->time_unit)
-        header->clock = SECOND;
-    else if (!header->clock)
-        header->clock = USUAL_CLOCK;
-    header->timed = timed;
-    parser->started = true;
-    parser->plain = timed && !parser->delimiter;
-    for (unsigned low = 0; usual.kind == FDC_BOARD_BETA128 && low < 256; low++)
-        if (fdc_board_decode(usual.kind, (uint16_t)low, &reg))
-            parser->registers[low] = (uint8_t)(reg + 1);
-    return true;
-}
-
-/* FDC_NEVER past the limit. */
-static inline fdc_time to_time(uint64_t ticks, uint64_t clock) {
-    if (ticks < UINT64_MAX / SECOND)
-        return ticks * SECOND / clock;
-    if (ticks / clock > FDC_TRACE_MAX_TIME / SECOND)
-        return FDC_NEVER;
-    uint64_t microticks = ticks % clock * 1000000; /* in two steps, to stay within 64 bits */
-    return ticks / clock * SECOND + microticks / clock * 1000 + microticks % clock * 1000 / clock;
-}
-
 bool fdc_trace_emit(fdc_trace_parser *parser, fdc_access *access, uint64_t ticks, uint64_t span,
                     fdc_error *error) {
     parser->ticks = ticks + span;
     access->line = parser->line;
-    access->time = to_time(ticks, parser->header.clock);
-    fdc_time last = span ? to_time(parser->ticks, parser->header.clock) : access->time;
+    access->time = trace_to_time(ticks, parser->header.clock);
+    fdc_time last = span ? trace_to_time(parser->ticks, parser->header.clock) : access->time;
     if (last > FDC_TRACE_MAX_TIME || parser->ticks > INT64_MAX)
         return TRACE_FAIL(parser, error, "the time is past the limit of 365 days");
     access->span = last - access->time;
@@ -147,7 +43,7 @@ static bool read_register(fdc_trace_parser *parser, const trace_fields *fields, 
     const char *word = fields->of[FIELD_PORT];
     bool timed = fields->of[FIELD_TIME] || fields->of[FIELD_DELTA];
     uint32_t port;
-    if (!read_hex(word, 0xFFFF, &port))
+    if (!fdc_trace_hex(word, 0xFFFF, &port))
         return TRACE_FAIL(parser, error, "the port \"%.40s\" is not a hex address", word);
     if (!parser->started && !fdc_trace_start(parser, (uint16_t)port, timed, error))
         return false;
@@ -165,57 +61,62 @@ static bool read_register(fdc_trace_parser *parser, const trace_fields *fields, 
     return true;
 }
 
+/* A simulator prints x or z for a digit with bits that nothing drives. Turns those into zeros, and
+ * returns the mask of the others. */
+static uint8_t known_bits(char *word) {
+    size_t length = strlen(word);
+    uint8_t mask = 0xFF;
+    for (size_t i = 0; length <= 2 && i < length; i++) {
+        if (word[i] == 'x' || word[i] == 'z') {
+            word[i] = '0';
+            mask &= length == 1 ? 0 : i ? 0xF0 : 0x0F;
+        }
+    }
+    return mask;
+}
+
 static bool read_value(fdc_trace_parser *parser, const trace_fields *fields, fdc_access *access,
                        fdc_error *error) {
-    char *word = fields->of[FIELD_VALUE], *slash = strchr(word, '/');
+    const char *text = fields->of[FIELD_VALUE], *slash = strchr(text, '/');
     const char *mask_word = slash ? slash + 1 : fields->of[FIELD_MASK];
+    size_t length = slash ? (size_t)(slash - text) : strlen(text);
     uint32_t value, mask = 0xFF;
-    if (slash)
-        *slash = '\0';
-    if (!read_hex(word, 0xFF, &value))
+    char word[FDC_TRACE_MAX_LINE + 1];
+    memcpy(word, text, length);
+    word[length] = '\0';
+    uint8_t known = access->write ? 0xFF : known_bits(word);
+    if (!fdc_trace_hex(word, 0xFF, &value))
         return TRACE_FAIL(parser, error, "the value \"%.40s\" is not one hex byte", word);
-    if (mask_word && !read_hex(mask_word, 0xFF, &mask))
+    if (mask_word && !fdc_trace_hex(mask_word, 0xFF, &mask))
         return TRACE_FAIL(parser, error, "the mask \"%.40s\" is not one hex byte", mask_word);
+    if (known != 0xFF)
+        fdc_trace_warn(parser, WARN_UNKNOWN_BITS, "the x or z bits of \"%s\" were not compared",
+                       text);
     access->value = (uint8_t)value;
-    access->mask = (uint8_t)mask;
+    access->mask = (uint8_t)mask & known;
     return true;
 }
 
 static bool read_run(fdc_trace_parser *parser, const trace_fields *fields, fdc_access *access,
                      uint64_t *span, fdc_error *error) {
-    const char *count_word = fields->of[FIELD_COUNT], *span_word = fields->of[FIELD_SPAN];
+    const char *count_word = fields->of[FIELD_COUNT];
     uint64_t count = 1;
     if (count_word && (!fdc_trace_decimal(count_word, &count) || !count || count > UINT32_MAX))
         return TRACE_FAIL(parser, error, "the count \"%.40s\" is not a number from 1 to %u",
                           count_word, UINT32_MAX);
-    if (span_word && !read_time(span_word, parser->time_unit, span))
-        return TRACE_FAIL(parser, error, "the span \"%.40s\" is not a decimal number", span_word);
+    if (!fdc_trace_span(parser, fields, span, error))
+        return false;
     if (count == 1 || !parser->header.timed)
         *span = 0;
     access->count = (uint32_t)count;
     return true;
 }
 
-static bool read_ticks(fdc_trace_parser *parser, const trace_fields *fields, uint64_t *ticks,
-                       fdc_error *error) {
-    const char *word = fields->of[fields->of[FIELD_TIME] ? FIELD_TIME : FIELD_DELTA];
-    if (!word)
-        return true;
-    if (!read_time(word + (*word == '+'), parser->time_unit, ticks))
-        return TRACE_FAIL(parser, error, "the time \"%.40s\" is not a decimal number of ticks",
-                          word);
-    if (*word == '+' || !fields->of[FIELD_TIME])
-        *ticks += parser->ticks;
-    return *ticks >= parser->ticks ||
-           TRACE_FAIL(parser, error, "the time goes back, from %llu to %llu",
-                      (unsigned long long)parser->ticks, (unsigned long long)*ticks);
-}
-
 bool fdc_trace_access(fdc_trace_parser *parser, const trace_fields *fields, fdc_error *error) {
     const char *direction = fields->of[FIELD_DIRECTION];
     fdc_access access = {0};
     uint64_t ticks = 0, span = 0;
-    if (!read_ticks(parser, fields, &ticks, error))
+    if (!fdc_trace_ticks(parser, fields, &ticks, error))
         return false;
     if (direction && !fdc_trace_direction(direction, &access.write))
         return TRACE_FAIL(parser, error, "the direction \"%.40s\" is not R or W", direction);

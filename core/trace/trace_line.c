@@ -1,12 +1,13 @@
+/* Tells what a line is, and cuts one of the project's own format into fields. */
+#include <stdio.h>
 #include <string.h>
 
-#include "trace_private.h"
+#include "../base/bytes.h"
+#include "capture_private.h"
 
 static const char SEPARATORS[] = " \t,;";
 
-/* Cuts the next word off `*text`. A hash starts a comment, except as the prefix of a hex number
- * where one is due. NULL at the line's end. */
-static char *next_word(char **text, bool hex) {
+char *fdc_trace_word(char **text, bool hex) {
     char *word = *text + strspn(*text, SEPARATORS);
     if (!*word || (*word == '#' && !(hex && trace_hex_digit((unsigned char)word[1]) >= 0)))
         return NULL;
@@ -18,101 +19,84 @@ static char *next_word(char **text, bool hex) {
     return word;
 }
 
-/* These keys describe our own recordings. Other writers may use the same names for something
- * else, so a value that means nothing here is skipped like an unknown key. */
-static void read_setup(fdc_trace_header *header, const char *key, const char *word) {
-    uint64_t number = 0;
-    fdc_trace_decimal(word, &number);
-    if (strcmp(key, "chip") == 0) {
-        header->has_chip = fdc_chip_named(word, &header->model.chip);
-    } else if (strcmp(key, "chip_mhz") == 0 && number && number <= 8) {
-        header->has_mhz = true;
-        header->model.mhz = (unsigned)number;
-    } else if (strcmp(key, "drive_cylinders") == 0 && (number == 40 || number == 80)) {
-        header->cylinders = (unsigned)number;
-    } else if (strcmp(key, "drive_sides") == 0 && (number == 1 || number == 2)) {
-        header->sides = (unsigned)number;
-    } else if (strcmp(key, "write_protected") == 0) {
-        header->write_protected = number == 1;
+bool fdc_trace_is_among(const char *word, const char *words) {
+    size_t length = strlen(word);
+    for (const char *at = words; *at; at += *at == ' ') {
+        size_t each = strcspn(at, " ");
+        if (each == length && memcmp(at, word, length) == 0)
+            return true;
+        at += each;
     }
+    return false;
 }
 
-static bool read_other_unit(fdc_trace_parser *parser, const char *word, char *rest,
-                            fdc_error *error) {
-    enum {
-        UNIT,
-        IMAGE,
-        VERSION,
-        CYLINDERS,
-        SIDES,
-        NUMBERS
-    };
-    uint64_t numbers[NUMBERS] = {0};
-    for (unsigned i = 0; i < NUMBERS && word && fdc_trace_decimal(word, &numbers[i]); i++)
-        word = next_word(&rest, false);
-    if (numbers[UNIT] < 1 || numbers[UNIT] >= FDC_MAX_UNITS || numbers[SIDES] < 1 ||
-        numbers[SIDES] > FDC_MAX_SIDES || (numbers[CYLINDERS] != 40 && numbers[CYLINDERS] != 80))
-        return TRACE_FAIL(parser, error,
-                          "fdcd_unit needs a unit from 1 to 3, an image, its version, 40 or 80 "
-                          "cylinders, and 1 or 2 sides");
-    parser->header.others[numbers[UNIT] - 1] = (fdc_other_unit){
-        numbers[IMAGE], numbers[VERSION], (unsigned)numbers[CYLINDERS], (unsigned)numbers[SIDES]};
-    return true;
+/* Whether it has, anywhere, a direction before a hex number, or a disk port before one. */
+static bool resembles_access(const char *text) {
+    bool leads = false;
+    while (*text) {
+        char word[12] = "";
+        size_t length = 0;
+        uint32_t number;
+        fdc_register reg;
+        for (; trace_is_digit(*text) || trace_is_letter(*text); text++)
+            if (length < sizeof word - 1)
+                word[length++] = *text;
+        text += *text != '\0';
+        if (!length)
+            continue;
+        bool write, is_hex = fdc_trace_hex(word, 0xFFFF, &number);
+        if (leads && is_hex && length > 1)
+            return true;
+        leads =
+            is_hex ? fdc_board_decode((number & 0xFF) == 0xFD ? FDC_BOARD_PLUS3 : FDC_BOARD_BETA128,
+                                      (uint16_t)number, &reg)
+                   : fdc_trace_direction(word, &write);
+    }
+    return false;
 }
 
-static bool read_header(fdc_trace_parser *parser, const char *key, char *rest, fdc_error *error) {
-    fdc_trace_header *header = &parser->header;
-    const char *word = next_word(&rest, false);
-    if (!word)
-        word = "";
-    if (strcmp(key, "fdc-trace") == 0) {
-        parser->signed_in = true;
-        return strcmp(word, "1") == 0 ||
-               TRACE_FAIL(parser, error, "the format's version is \"%.40s\"; only 1 is known",
-                          word);
-    }
-    if (strcmp(key, "board") == 0) {
-        header->has_board = true;
-        return fdc_board_named(word, &header->model.kind) ||
-               TRACE_FAIL(parser, error, "the board \"%.40s\" is not beta128, plus3 or upd765",
-                          word);
-    }
-    if (strcmp(key, "fdcd_unit") == 0)
-        return read_other_unit(parser, word, rest, error);
-    if (strcmp(key, "clock") == 0)
-        return (fdc_trace_decimal(word, &header->clock) && header->clock &&
-                header->clock <= FDC_TRACE_MAX_CLOCK) ||
-               TRACE_FAIL(
-                   parser, error,
-                   "the clock \"%.40s\" is not a whole number of ticks a second from 1 to 10^12",
-                   word);
-    if (!parser->signed_in && strcmp(key, "source") != 0)
-        return TRACE_FAIL(parser, error,
-                          "\"%.40s\" starts no trace; expected \"fdc-trace 1\", an access, or a "
-                          "heading that names the columns direction, port and value",
-                          key);
-    read_setup(header, key, word);
-    return true;
+/* What Icarus, Verilator, ModelSim and Vivado print of their own accord. */
+static bool is_simulator_message(const char *text) {
+    static const char *const starts[] = {"vcd ",  "fst ",  "lxt ",     "lxt2 ",    "** ",
+                                         "info:", "note:", "warning:", "%warning", "- "};
+    for (size_t i = 0; i < FDC_COUNT(starts); i++)
+        if (strncmp(text, starts[i], strlen(starts[i])) == 0)
+            return i < 4 || !resembles_access(text);
+    return (strstr(text, "$finish") || strstr(text, "$stop")) && !resembles_access(text);
 }
 
-static bool read_access(fdc_trace_parser *parser, char *first, char *rest, fdc_error *error) {
+static bool read_access(fdc_trace_parser *parser, char *text, fdc_error *error) {
     trace_fields fields = {0};
     bool write;
-    if (fdc_trace_direction(first, &write)) {
-        fields.of[FIELD_DIRECTION] = first;
-    } else {
-        fields.of[FIELD_TIME] = first;
-        fields.of[FIELD_DIRECTION] = next_word(&rest, false);
+    int power;
+    char *word = fdc_trace_word(&text, false);
+    if (!fdc_trace_direction(word, &write)) {
+        if (trace_is_letter(*word))
+            return TRACE_FAIL(parser, error,
+                              "the time \"%.40s\" is no number; header keys go before the first "
+                              "access, and a comment starts with #",
+                              word);
+        fields.of[FIELD_TIME] = word;
+        word = fdc_trace_word(&text, false);
+        if (word && word[1] && fdc_trace_unit(word, &power)) {
+            fields.time_unit = word;
+            word = fdc_trace_word(&text, false);
+        }
     }
-    fields.of[FIELD_PORT] = next_word(&rest, true);
-    fields.of[FIELD_VALUE] = next_word(&rest, true);
-    char *word = next_word(&rest, false);
+    fields.of[FIELD_DIRECTION] = word;
+    fields.of[FIELD_PORT] = fdc_trace_word(&text, true);
+    fields.of[FIELD_VALUE] = fdc_trace_word(&text, true);
+    word = fdc_trace_word(&text, false);
     if (word && *word == '*') {
         fields.of[FIELD_COUNT] = word + 1;
-        fields.of[FIELD_SPAN] = next_word(&rest, false);
+        fields.of[FIELD_SPAN] = fdc_trace_word(&text, false);
         if (fields.of[FIELD_TIME] && !fields.of[FIELD_SPAN])
             return TRACE_FAIL(parser, error, "a run needs its span, as in \"*120 3570\"");
-        word = next_word(&rest, false);
+        word = fdc_trace_word(&text, false);
+        if (word && fdc_trace_unit(word, &power)) {
+            fields.span_unit = word;
+            word = fdc_trace_word(&text, false);
+        }
     }
     if (word)
         return TRACE_FAIL(parser, error, "\"%.40s\" follows the access; a comment starts with #",
@@ -120,19 +104,62 @@ static bool read_access(fdc_trace_parser *parser, char *first, char *rest, fdc_e
     return fdc_trace_access(parser, &fields, error);
 }
 
-bool fdc_trace_line(fdc_trace_parser *parser, char *text, fdc_error *error) {
-    const char *start = text + strspn(text, SEPARATORS);
-    /* A table's first cell may start with a hash: a hex number, or a spreadsheet's "#N/A". */
-    bool cell = parser->delimiter && *start && start[1] != ' ' && strchr(start, parser->delimiter);
-    if (!*start || (*start == '#' && !cell) || (!parser->started && strncmp(start, "sep=", 4) == 0))
-        return true;
-    if (parser->delimiter)
-        return fdc_trace_row(parser, text, error);
-    if (!parser->started && strncmp(start, "source ", 7) != 0 && fdc_trace_heading(parser, text))
-        return true;
-    char *first = next_word(&text, false);
+static bool begins_access(const fdc_trace_parser *parser, const char *text) {
+    char first[8];
     bool write;
-    if (!parser->started && *first >= 'a' && *first <= 'z' && !fdc_trace_direction(first, &write))
-        return read_header(parser, first, text, error);
-    return read_access(parser, first, text, error);
+    snprintf(first, sizeof first, "%.*s", (int)strcspn(text, SEPARATORS), text);
+    if (trace_is_letter(*text) && !fdc_trace_direction(first, &write))
+        return false;
+    return parser->signed_in || resembles_access(text);
+}
+
+/* A title may stand above a heading or "fdc-trace 1". Above bare accesses it could be a heading
+ * that was not understood, with their unit in it. */
+static bool read_opening(fdc_trace_parser *parser, char *text, char *start, fdc_error *error) {
+    bool known = false;
+    if (strncmp(start, "sep=", 4) == 0 || fdc_capture_remark(parser, start))
+        return true;
+    if (strncmp(start, "source ", 7) != 0 && !fdc_trace_heading(parser, text, error))
+        return false;
+    if (!parser->table.delimiter && !fdc_trace_header_line(parser, start, &known, error))
+        return false;
+    if (parser->table.delimiter || known)
+        return true;
+    if (!begins_access(parser, start)) {
+        fdc_trace_skip(parser, WARN_SKIPPED_LINES, start);
+        return true;
+    }
+    return parser->has_title && !parser->signed_in ? fdc_trace_refuse_skipped(parser, error)
+                                                   : read_access(parser, start, error);
+}
+
+/* A table's first cell may start with a hash: a hex number, or a spreadsheet's "#N/A". sigrok
+ * starts a comment with a semicolon, which elsewhere follows an empty cell. */
+static bool is_comment(const fdc_trace_parser *parser, const char *text, const char *start) {
+    char delimiter = parser->table.delimiter;
+    if (*start == '#')
+        return !delimiter || start[1] == ' ' || !strchr(start, delimiter);
+    return text[0] == ';' && text[1] == ' ' && !strchr(start, ';');
+}
+
+bool fdc_trace_line(fdc_trace_parser *parser, char *text, fdc_error *error) {
+    char *start = text + strspn(text, SEPARATORS);
+    bool usual = trace_is_digit(*start) || *start == '+';
+    if (!*start)
+        return true;
+    if (is_comment(parser, text, start)) {
+        if (!fdc_capture_remark(parser, start) && resembles_access(start))
+            fdc_trace_skip(parser, WARN_COMMENTED_ACCESSES, start);
+        return true;
+    }
+    if (!usual && is_simulator_message(start)) {
+        fdc_trace_skip(parser, WARN_SIMULATOR_LINES, start);
+        return true;
+    }
+    if (parser->table.of_wires)
+        return fdc_capture_row(parser, text, error);
+    if (parser->table.delimiter)
+        return fdc_trace_row(parser, text, error);
+    return parser->started ? read_access(parser, start, error)
+                           : read_opening(parser, text, start, error);
 }

@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "../base/bytes.h"
-#include "trace_private.h"
+#include "capture_private.h"
 
 enum {
     UNDECIDED,
@@ -62,32 +62,69 @@ static bool next_line(fdc_trace_parser *parser, fdc_error *error) {
     return true;
 }
 
-static bool end_line(fdc_trace_parser *parser, fdc_error *error) {
-    size_t kept = FDC_MIN(parser->text_length, (size_t)FDC_TRACE_MAX_LINE);
-    bool cut = parser->text_length > kept;
-    parser->text[kept] = '\0';
-    parser->text_length = 0;
-    if (cut && !strchr(parser->text, '#') && strncmp(parser->text, "source ", 7) != 0)
-        return TRACE_FAIL(parser, error, "it is longer than %d characters", FDC_TRACE_MAX_LINE);
-    return fdc_trace_line(parser, parser->text, error) && next_line(parser, error);
+static void keep(fdc_trace_parser *parser, char character) {
+    if (parser->text_length < FDC_TRACE_MAX_LINE)
+        parser->text[parser->text_length] = character;
+    parser->text_length++;
 }
 
-/* Lines end in LF, CR LF or CR. Text is kept in lower case, and as ASCII, so that any of it can
- * stand in a message. */
+static bool end_line(fdc_trace_parser *parser, fdc_error *error) {
+    char *text = parser->text;
+    size_t kept = FDC_MIN(parser->text_length, (size_t)FDC_TRACE_MAX_LINE);
+    parser->cut = parser->text_length > kept;
+    text[kept] = '\0';
+    if (parser->cut && !strchr(text, '#') && strncmp(text, "source ", 7) != 0)
+        return TRACE_FAIL(parser, error, "it is longer than %d characters", FDC_TRACE_MAX_LINE);
+    if (parser->table.delimiter && !parser->cut &&
+        fdc_trace_cell_is_open(text, parser->table.delimiter)) {
+        fdc_trace_warn(parser, WARN_JOINED_LINES, "a quoted cell goes on in the next line");
+        keep(parser, ' ');
+        parser->joined_lines++;
+        return true;
+    }
+    parser->text_length = 0;
+    bool ok = fdc_trace_line(parser, text, error) && next_line(parser, error);
+    for (; ok && parser->joined_lines; parser->joined_lines--)
+        ok = next_line(parser, error);
+    return ok;
+}
+
+static bool opens_vcd(fdc_trace_parser *parser) {
+    if (parser->started || parser->signed_in || parser->table.delimiter ||
+        parser->text_length > FDC_TRACE_MAX_LINE)
+        return false;
+    parser->text[parser->text_length] = '\0';
+    return strspn(parser->text, " \t") == parser->text_length;
+}
+
+/* The micro sign or the letter mu, in UTF-8 or Latin-1. */
+static bool ends_micro(uint8_t previous, uint8_t character) {
+    return character == 0xB5 ? previous == 0xC2 || previous < 0x80
+                             : character == 0xBC && previous == 0xCE;
+}
+
+/* Lines end in LF, CR LF or CR. */
 static bool add_character(fdc_trace_parser *parser, uint8_t character, fdc_error *error) {
-    bool after_return = parser->after_return;
-    parser->after_return = character == '\r';
-    if (character == '\r' || character == '\n')
-        return (after_return && character == '\n') || end_line(parser, error);
+    uint8_t previous = parser->previous;
+    parser->previous = character;
+    bool ends = character == '\r' || character == '\n';
+    if (character == '\n' && previous == '\r')
+        return true;
     if (character == 0x1A) /* DOS's end-of-file mark */
         character = ' ';
-    else if (character >= 'A' && character <= 'Z')
-        character |= 0x20;
-    else if ((character < ' ' && character != '\t') || character > '~')
-        character = '?';
-    if (parser->text_length < FDC_TRACE_MAX_LINE)
-        parser->text[parser->text_length] = (char)character;
-    parser->text_length++;
+    if (character == '$' && !parser->is_vcd && opens_vcd(parser)) {
+        parser->is_vcd = true;
+        parser->text_length = 0;
+    }
+    if (parser->is_vcd)
+        return fdc_vcd_character(parser, character, error) && (!ends || next_line(parser, error));
+    if (ends)
+        return end_line(parser, error);
+    if (ends_micro(previous, character)) {
+        parser->text_length -= previous >= 0x80;
+        character = 'u';
+    }
+    keep(parser, trace_plain(character));
     return true;
 }
 
@@ -99,7 +136,7 @@ static bool feed_text(fdc_trace_parser *parser, const uint8_t *at, size_t size, 
         if (parser->plain && !parser->text_length && end - at >= LONGEST_PLAIN_LINE)
             next = plain_line(parser, at, &access, &delta, &span);
         if (next) {
-            parser->after_return = false;
+            parser->previous = '\n';
             if (!fdc_trace_emit(parser, &access, parser->ticks + delta, span, error) ||
                 !next_line(parser, error))
                 return false;
@@ -122,7 +159,9 @@ static bool feed_utf16(fdc_trace_parser *parser, const uint8_t *bytes, size_t si
         parser->held_count = 0;
         unsigned unit = (parser->encoding == UTF16_BIG ? fdc_get_be16 : fdc_get_le16)(parser->held);
         if (unit != 0xFEFF)
-            text[length++] = unit < 0x80 ? (uint8_t)unit : '?';
+            text[length++] = unit < 0x80                     ? (uint8_t)unit
+                             : unit == 0xB5 || unit == 0x3BC ? 'u'
+                                                             : '?';
         if (length == sizeof text) {
             if (!feed_text(parser, text, length, error))
                 return false;
@@ -161,10 +200,19 @@ bool fdc_trace_feed(fdc_trace_parser *parser, const uint8_t *bytes, size_t size,
 }
 
 bool fdc_trace_end(fdc_trace_parser *parser, fdc_error *error) {
-    if ((parser->encoding == UNDECIDED && !decide_encoding(parser, error)) ||
-        (parser->text_length && !end_line(parser, error)))
+    if (parser->encoding == UNDECIDED && !decide_encoding(parser, error))
         return false;
-    if (!parser->started && !parser->signed_in && !parser->delimiter)
+    if (parser->is_vcd)
+        return fdc_vcd_finish(parser, error);
+    if (parser->text_length && !end_line(parser, error))
+        return false;
+    if (parser->text_length)
+        return TRACE_FAIL(parser, error, "a cell's quote is never closed");
+    if (parser->table.of_wires)
+        return fdc_capture_finish(parser, error);
+    if (!parser->started && parser->skipped_line)
+        return fdc_trace_refuse_skipped(parser, error);
+    if (!parser->started && !parser->signed_in && !parser->table.delimiter)
         return FDC_FAIL(error, FDC_BAD_TRACE,
                         "line 1: the trace is empty; it should start with \"fdc-trace 1\"");
     return parser->started || fdc_trace_start(parser, 0, true, error);
