@@ -31,15 +31,36 @@ bool fdc_source_shape(fdc_source *source, unsigned cylinders, unsigned sides) {
 }
 
 /* A disk that is high density throughout is nothing to warn of. */
-static void warn_of_growth(fdc_source *source, unsigned cylinder, unsigned side, uint32_t length) {
+static void warn_of_length(fdc_source *source, unsigned cylinder, unsigned side,
+                           const fdc_layout *layout, uint32_t length) {
     const fdc_track *first = fdc_disk_track(source->disk, 0, 0);
-    if (length % FDC_TRACK_NOMINAL_CELLS)
+    if (source->laid.misplaced)
+        fdc_notes_add(
+            source->warnings,
+            "cylinder %u side %u cannot have its sectors at the places that the file gives",
+            cylinder, side);
+    if (source->laid.grown)
         fdc_notes_add(source->warnings,
                       "cylinder %u side %u is crowded: it became a long track of %u bytes",
                       cylinder, side, length / 16);
-    else if (fdc_is_high_density(length) && first && !fdc_is_high_density(first->length))
+    if (fdc_is_high_density(length) && !fdc_is_high_density(layout->cells) && first &&
+        !fdc_is_high_density(first->length))
         fdc_notes_add(source->warnings, "cylinder %u side %u fits only at high density", cylinder,
                       side);
+}
+
+static void warn_of_sector(fdc_source *source, unsigned cylinder, unsigned side,
+                           const fdc_layout_sector *sector, const fdc_layout_outcome *outcome) {
+    if (outcome->kept < sector->stored)
+        fdc_notes_add(source->warnings,
+                      "cylinder %u side %u sector %u keeps only the first %u of its %u stored "
+                      "bytes: the rest would contradict a CRC or the sectors after it",
+                      cylinder, side, sector->r, outcome->kept, sector->stored);
+    if (outcome->wrong_status)
+        fdc_notes_add(source->warnings,
+                      "cylinder %u side %u sector %u loses its CRC error: the sectors that it runs "
+                      "over give it a right CRC",
+                      cylinder, side, sector->r);
 }
 
 bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side,
@@ -47,17 +68,13 @@ bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side
                             unsigned count) {
     fdc_track *track = NULL;
     fdc_error cause;
-    bool cut = false;
-    if (count && !(track = fdc_layout_track(layout, sectors, count, &cut, &cause)))
+    if (count && !(track = fdc_layout_and_report(layout, sectors, count, &source->laid, &cause)))
         return FDC_FAIL(source->error, cause.code == FDC_NO_MEMORY ? cause.code : FDC_BAD_IMAGE,
                         "cylinder %u side %u: %s", cylinder, side, cause.detail);
-    if (cut)
-        fdc_notes_add(source->warnings,
-                      "cylinder %u side %u holds more than a track can: its longest sectors with "
-                      "CRC errors now run into what follows them",
-                      cylinder, side);
-    else if (track && track->length != layout->cells)
-        warn_of_growth(source, cylinder, side, track->length);
+    if (track)
+        warn_of_length(source, cylinder, side, layout, track->length);
+    for (unsigned i = 0; i < count; i++)
+        warn_of_sector(source, cylinder, side, &sectors[i], &source->laid.sectors[i]);
     fdc_disk_put(source->disk, cylinder, side, track);
     return true;
 }
