@@ -93,7 +93,7 @@ fdc_file fdc_file_default(unsigned index) {
                       .autostart = FDC_FS_UNSET,
                       .program_length = FDC_FS_UNSET,
                       .header = FDC_FS_UNSET,
-.entry = FDC_FS_UNSET};
+                      .entry = FDC_FS_UNSET};
 }
 
 fdc_new_file fdc_new_file_default(void) {
@@ -101,7 +101,7 @@ fdc_new_file fdc_new_file_default(void) {
                           .autostart = FDC_FS_UNSET,
                           .program_length = FDC_FS_UNSET,
                           .header = FDC_FS_UNSET,
-.entry = FDC_FS_UNSET};
+                          .entry = FDC_FS_UNSET};
 }
 
 fdc_file fdc_fs_describe(fdc_fs *fs, const fdc_file *file) {
@@ -122,6 +122,10 @@ int fdc_fs_content_type(const fdc_fs *fs, const fdc_file *file) {
 
 bool fdc_fs_locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_place *place) {
     return fs->class->locate(fs, file, index, place);
+}
+
+bool fdc_fs_locate_catalogue(const fdc_fs *fs, unsigned index, fdc_place *place) {
+    return fs->class->locate_catalogue && fs->class->locate_catalogue(fs, index, place);
 }
 
 static const fdc_file *adjacent_part(const fdc_fs *fs, const fdc_file *file, int step) {

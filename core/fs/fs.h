@@ -176,6 +176,9 @@ bool fdc_fs_read_part(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_
 /* Where sector `index` of the file is. False for a hole in a +3DOS file. */
 bool fdc_fs_locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_place *place);
 
+/* Where sector `index` of the catalogue is. False past its last. */
+bool fdc_fs_locate_catalogue(const fdc_fs *fs, unsigned index, fdc_place *place);
+
 /* What a new file's bytes are. */
 typedef enum {
     FDC_CONTENT_GUESS, /* text, if the file is to be a program and starts like a listing */

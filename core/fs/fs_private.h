@@ -52,6 +52,7 @@ typedef struct {
     const fdc_file *(*adjacent_part)(const fdc_fs *fs, const fdc_file *file, int step);
     bool (*put_hobeta)(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace, unsigned *index,
                        fdc_error *error);
+    bool (*locate_catalogue)(const fdc_fs *fs, unsigned index, fdc_place *place);
     bool (*compact)(fdc_fs *fs, fdc_error *error);
     void (*unload)(fdc_fs *fs); /* frees what `load` took, also after it has failed */
     bool (*append)(fdc_fs *fs, const fdc_file *file, const uint8_t *bytes, size_t size,

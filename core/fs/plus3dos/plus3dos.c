@@ -201,6 +201,12 @@ static bool locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_p
     return false;
 }
 
+static bool locate_catalogue(const fdc_fs *fs, unsigned index, fdc_place *place) {
+    const fdc_plus3dos *dos = (const fdc_plus3dos *)fs;
+    *place = fdc_plus3dos_place(dos, index);
+    return index < dos->entry_count / ENTRIES_PER_SECTOR;
+}
+
 static bool split_name(const uint8_t *bytes, size_t size, fdc_file_name *name) {
     size_t stem = size;
     for (size_t i = 0; i < size; i++)
@@ -240,7 +246,8 @@ static void check(const fdc_fs *fs, fdc_remarks *faults) {
         if (dos->entries[i].user <= FDC_PLUS3DOS_MAX_USER)
             check_entry(dos, &dos->entries[i], taken, faults);
     const fdc_disk *disk = fs->volume.disk;
-    if (dos->spec.cylinders > disk->cylinders || dos->sides > disk->sides)
+    /* An image may end after its last cylinder in use. */
+    if (dos->sides > disk->sides)
         fdc_remark_file(faults, "disk_type", -1,
                         "the specification says %ux%u, but the disk is %ux%u", dos->spec.cylinders,
                         dos->sides, disk->cylinders, disk->sides);
@@ -267,6 +274,7 @@ const fdc_fs_class fdc_plus3dos_class = {
     .describe = fdc_plus3dos_describe,
     .read = fdc_plus3dos_read,
     .locate = locate,
+    .locate_catalogue = locate_catalogue,
     .put = fdc_plus3dos_put,
     .erase = fdc_plus3dos_erase,
     .change = fdc_plus3dos_change,

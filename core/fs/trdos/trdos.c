@@ -234,6 +234,11 @@ static bool locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_p
     return true;
 }
 
+static bool locate_catalogue(const fdc_fs *fs, unsigned index, fdc_place *place) {
+    *place = fdc_trdos_place((const fdc_trdos *)fs, index);
+    return index < FDC_TRDOS_SYSTEM_SECTOR;
+}
+
 static unsigned track_sectors(const fdc_fs *fs, unsigned cylinder, unsigned side, unsigned *first) {
     const fdc_trdos *dos = (const fdc_trdos *)fs;
     unsigned cylinders, sides;
@@ -256,6 +261,7 @@ const fdc_fs_class fdc_trdos_class = {
     .describe = fdc_trdos_describe,
     .read = fdc_trdos_read,
     .locate = locate,
+    .locate_catalogue = locate_catalogue,
     .put = fdc_trdos_put,
     .erase = fdc_trdos_erase,
     .change = fdc_trdos_change,
