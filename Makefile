@@ -8,7 +8,11 @@ PYTHON ?= /usr/bin/python3
 CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla
 COMPILE = $(CC) -std=c11 $(WARNINGS) -I. $(CPPFLAGS) $(CFLAGS) $(SANITIZE)
-MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2) --no-print-directory
+MAKEFLAGS += --no-print-directory
+# A make that another starts shares that one's jobs.
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || echo 2)
+endif
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -42,4 +46,4 @@ clean:
 	rm -rf $(BUILD)
 
 include $(sort $(wildcard mk/*.mk))
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+-include $(shell find $(BUILD) -type f -name '*.d' 2>/dev/null)

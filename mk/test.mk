@@ -3,8 +3,14 @@
 
 TEST_PACKAGES := libcmocka-dev python3-pytest python3-jsonschema python3-selenium chromium \
 	chromium-driver fonts-dejavu-core curl jq mame-tools fuse-emulator-utils libdsk-utils cpmtools \
-	gtkwave libz80ex-dev pkg-config prometheus nginx-light systemd dpkg-dev git man-db openssl \
+	gtkwave libz80ex-dev pkg-config dpkg-dev git groff-base openssl \
 	clang libclang-rt-dev sqlite3
+
+# The tests leave no service running or enabled. Chromium needs a session bus, and apt's own choice
+# would bring the system's, so dbus-x11 comes first. Three packages are only unpacked, and their
+# libraries installed.
+TEST_PACKAGES := dbus-x11 $(TEST_PACKAGES) libpcre2-8-0 libsystemd-shared
+UNPACKED_TOOLS := $(addprefix $(BUILD)/tools/,nginx prometheus systemd)
 
 CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/core/test_*.c)))
 CORE_FIXTURES := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/core/test_%,$(wildcard tests/core/*.c)))
@@ -28,7 +34,10 @@ test-core: $(CORE_TESTS)
 test-core-asan:
 	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS='-O1 -g -DFDC_PORTABLE' SANITIZE='$(ASAN)' test-core
 
-test-python: all | test-packages
+$(BUILD)/tools/%: | test-packages
+	@scripts/unpack $* $@
+
+test-python: all | test-packages $(UNPACKED_TOOLS)
 	FDCD_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -rs $(PYTEST_ARGS)
 
 # One after the other, so that their output does not mix.

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from support.daemon import Daemon, run_fdcd, wait_until
+from support.daemon import Daemon, run_fdcd, unpacked_tool, wait_until
 
 
 def test_help_and_version(api):
@@ -81,4 +81,5 @@ def test_metrics_count_requests_and_please_promtool(daemon, api):
     series = 'fdcd_http_requests_total{method="GET",route="/v1/images/{id}",status="404"}'
     assert wait_until(lambda: daemon.metric(series) == 2)
     assert daemon.metric("fdcd_images") == 1
-    subprocess.run(["promtool", "check", "metrics"], input=api.get("/metrics").body, check=True)
+    subprocess.run([unpacked_tool("prometheus", "promtool"), "check", "metrics"],
+                   input=api.get("/metrics").body, check=True)

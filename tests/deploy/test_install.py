@@ -3,8 +3,12 @@
 import os
 import re
 import stat
+import subprocess
+from pathlib import Path
 
-from support.daemon import ROOT, Daemon, run_fdcd
+import pytest
+
+from support.daemon import ROOT, Daemon, build_target, run_fdcd, unpacked_tool
 
 from .tools import files_in, format_a_disk, make, run
 
@@ -28,10 +32,28 @@ def test_destdir_stages_it_and_uninstall_removes_only_ours(tmp_path):
 
 
 def test_systemd_accepts_the_unit_and_finds_it_hardened(prefix):
-    complaints = run("systemd-analyze", "verify", prefix / UNIT,
-                     env={"MANPATH": str(prefix / "share/man")})
-    assert "fdcd" not in complaints
-    run("systemd-analyze", "security", "--offline=true", "--threshold=20", prefix / UNIT)
+    analyze = unpacked_tool("systemd", "systemd-analyze")
+    units = {"SYSTEMD_UNIT_PATH": f"{build_target('tools/systemd')}/lib/systemd/system:"}
+    assert "fdcd" not in run(analyze, "verify", "--man=no", prefix / UNIT, env=units)
+    run(analyze, "security", "--offline=true", "--threshold=20", prefix / UNIT, env=units)
+
+
+def test_the_set_up_installs_no_service():
+    """By what apt would add to an empty machine, and the scripts that those packages have here."""
+    recipes = make("--dry-run", "test-packages", "server-packages", "lint-packages")
+    wanted = " ".join(re.findall(r"scripts/need (.*)", recipes)).split()
+    plan = subprocess.run(["apt-get", "--simulate", "--no-install-recommends", "-o",
+                           "Dir::State::status=/dev/null", "install", *wanted],
+                          capture_output=True, text=True)
+    if plan.returncode:
+        pytest.skip("apt has no package lists")
+    added = set(re.findall(r"^Inst (\S+)", plan.stdout, re.MULTILINE))
+    services = {script.stem.partition(":")[0]
+                for script in Path("/var/lib/dpkg/info").glob("*.postinst")
+                if re.search(b"invoke-rc.d|deb-systemd-helper", script.read_bytes())}
+    assert "chromium" in added and "dpkg" in services
+    # Every machine has the first three. The last only makes a folder in /tmp at boot.
+    assert added & services <= {"dpkg", "libc6", "libpam0g", "x11-common"}
 
 
 def test_the_man_page_and_the_defaults_file_have_every_flag(prefix):

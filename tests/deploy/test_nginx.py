@@ -3,7 +3,6 @@
 import http.client
 import os
 import re
-import shutil
 import socket
 import ssl
 import subprocess
@@ -12,7 +11,7 @@ from contextlib import ExitStack
 import pytest
 
 from support.client import Client
-from support.daemon import ROOT, Daemon
+from support.daemon import ROOT, Daemon, unpacked_tool
 
 from .tools import fetch_the_page, format_a_disk, run
 
@@ -54,7 +53,7 @@ def configure(folder, prefix, port, daemon):
 
 def start_nginx(folder, listener):
     """It inherits the listening socket, so the port cannot be lost and needs no waiting for."""
-    program = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
+    program = unpacked_tool("nginx", "nginx")
     return subprocess.Popen([program, "-p", folder, "-c", "nginx.conf", "-e", "error.log"],
                             env={"NGINX": f"{listener.fileno()};"}, pass_fds=[listener.fileno()])
 

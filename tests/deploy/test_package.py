@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -21,7 +23,7 @@ def left(tmp_path_factory):
     clone = folder / "clone"
     run("git", "clone", "--quiet", "--depth=1", ROOT.as_uri(), clone)
     make("install", f"PREFIX={folder / 'prefix'}", QUICK_BUILD, cwd=clone)
-    make("deb", QUICK_BUILD, cwd=clone)
+    assert "warning" not in make("deb", QUICK_BUILD, cwd=clone)
     assert run("git", "status", "--porcelain", cwd=clone) == ""
     [package] = clone.glob("build/fdcd_*.deb")
     package.rename(folder / "fdcd.deb")
@@ -63,3 +65,19 @@ def test_the_package_is_whole(left):
     entries = run("dpkg-deb", "--contents", left / "fdcd.deb").splitlines()
     assert {" ".join(entry.split()[:2]) for entry in entries} == {
         f"{mode} root/root" for mode in ("drwxr-xr-x", "-rwxr-xr-x", "-rw-r--r--", "lrwxrwxrwx")}
+
+
+def test_apt_installs_and_purges_it(left, tmp_path):
+    script = Path(__file__).with_name("apt-round-trip")
+    traces = [Path("/usr/bin/fdcd"), Path("/var/lib/fdcd"), Path("/etc/default/fdcd")]
+    if any(path.exists() for path in traces):
+        pytest.skip("this machine has an fdcd of its own")
+    lists = [Path("/var/lib/dpkg/status"), Path("/etc/passwd")]
+    before = [path.read_bytes() for path in lists]
+    done = subprocess.run([script, left / "fdcd.deb", tmp_path], text=True, timeout=300,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    if done.returncode == 77:
+        pytest.skip("a throw-away root needs root's rights, namespaces and overlayfs")
+    assert done.returncode == 0 and done.stdout.endswith("purged\n"), done.stdout[-4000:]
+    assert [path.read_bytes() for path in lists] == before
+    assert not any(path.exists() for path in traces)

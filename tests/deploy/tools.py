@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from support.client import Client
-from support.daemon import BUILD, ROOT, environment
+from support.daemon import BUILD, FRESH_MAKE, ROOT, environment
 
 
 def run(*command: object, env: dict[str, str] | None = None, **options: Any) -> str:
@@ -19,10 +19,11 @@ def run(*command: object, env: dict[str, str] | None = None, **options: Any) -> 
     return done.stdout
 
 
-def make(*arguments: str, cwd: Path = ROOT) -> None:
+def make(*arguments: str, cwd: Path = ROOT) -> str:
     """Without the options of the make that runs the tests."""
     build = os.path.relpath(BUILD, ROOT) if cwd == ROOT else "build"
-    run("make", "-s", f"BUILD={build}", *arguments, cwd=cwd, env={"MAKEFLAGS": "", "DESTDIR": ""})
+    return run("make", "-s", f"BUILD={build}", *arguments, cwd=cwd,
+               env=FRESH_MAKE | {"DESTDIR": ""})
 
 
 def files_in(folder: Path) -> set[str]:

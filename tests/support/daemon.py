@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import time
@@ -15,6 +16,7 @@ from .client import Client
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("FDCD_BUILD", ROOT / "build")).resolve()
 FDCD = BUILD / "fdcd"
+FRESH_MAKE = {"MAKEFLAGS": "", "MAKELEVEL": "0"}  # not a child of the make that runs the tests
 
 
 def environment(extra: dict[str, str] | None = None) -> dict[str, str]:
@@ -28,8 +30,17 @@ def build_target(name: str) -> Path:
     """Makes a file in the build folder that only some tests need."""
     build = Path(os.path.relpath(BUILD, ROOT))
     subprocess.run(["make", "-s", f"BUILD={build}", build / name], cwd=ROOT, check=True,
-                   env=environment({"MAKEFLAGS": ""}))
+                   env=environment(FRESH_MAKE))
     return BUILD / name
+
+
+def unpacked_tool(package: str, program: str) -> str:
+    """A program of a package that `make` unpacks, or the machine's own if it has that."""
+    root = build_target(f"tools/{package}")
+    folders = [f"{root}/usr/bin", f"{root}/usr/sbin", os.environ["PATH"], "/usr/sbin"]
+    found = shutil.which(program, path=":".join(folders))
+    assert found, f"{program} is missing"
+    return found
 
 
 def wait_until(condition: Callable[[], Any]) -> Any:
