@@ -1,6 +1,7 @@
 #include "api.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,23 @@ const fdcd_route *const api_routes[] = {
     track_routes,     image_routes,   import_routes, export_routes,    transfer_routes,
     history_routes,   file_routes,    job_routes,    job_state_routes, drive_routes,
     operation_routes, journal_routes, admin_routes,  page_routes,      NULL};
+
+/* On a call that can replace a file, If-None-Match: * is about that file and not about the image.
+ */
+bool api_serve(fdcd_request *request, const fdcd_route *route) {
+    const char *unwanted =
+        route->body != BODY_NONE ? request_header(request, "If-None-Match") : NULL;
+    request->adds_only =
+        unwanted && strcmp(unwanted, "*") == 0 && text_word_index(route->query, "replace") >= 0;
+    if (request->adds_only)
+        query_drop(request, "replace");
+    if (api_run_once(request, route))
+        return true;
+    if (request->adds_only && request->problem.kind == PROBLEM_FILE_EXISTS)
+        problem_set(&request->problem, PROBLEM_VERSION_MISMATCH,
+                    "If-None-Match is *, but the disk has a file of that name");
+    return false;
+}
 
 bool api_snapshot(fdcd_request *request, fdcd_snapshot *snapshot) {
     int64_t id, version = -1;
@@ -30,6 +48,33 @@ fdc_disk *api_load_disk(fdcd_request *request, fdcd_image *image) {
     if (image)
         *image = snapshot.image;
     return store_load_disk(request->app->store, &snapshot, &request->problem);
+}
+
+fdc_disk *api_begin_view(fdcd_request *request, fdcd_image *image) {
+    fdcd_snapshot snapshot;
+    if (!api_snapshot(request, &snapshot))
+        return NULL;
+    *image = snapshot.image;
+    return store_salvage_disk(request->app->store, &snapshot, &request->problem);
+}
+
+bool api_end_view(fdcd_request *request, fdc_disk *disk, const fdcd_image *image, bool ok) {
+    ok = store_check_needs(disk, image, &request->problem) && ok;
+    fdc_disk_free(disk);
+    return ok;
+}
+
+fdc_disk *api_rescue_disk(fdcd_request *request, fdcd_image *image, fdc_notes *losses) {
+    fdc_disk *disk = api_begin_view(request, image);
+    char places[FDC_MAX_CYLINDERS * FDC_MAX_SIDES * sizeof ", 254/1"] = "", *end = places;
+    for (unsigned cylinder, side; disk && store_find_loss(disk, false, &cylinder, &side);) {
+        fdc_disk_put(disk, cylinder, side, NULL);
+        fdc_notes_add(losses, "cylinder %u side %u is damaged in the store, and is left out",
+                      cylinder, side);
+        end += sprintf(end, "%s%u/%u", *places ? ", " : "", cylinder, side);
+    }
+    respond_header(request, "Fdcd-Damaged-Tracks", "%s", places);
+    return disk;
 }
 
 static bool read_digits(const char **at, int64_t *number) {
@@ -74,7 +119,7 @@ static bool read_tags(fdcd_request *request, const char *name, fdcd_tags *list) 
 bool api_precondition(fdcd_request *request, fdcd_precondition *precondition) {
     *precondition = (fdcd_precondition){0};
     return read_tags(request, "If-Match", &precondition->wanted) &&
-           read_tags(request, "If-None-Match", &precondition->unwanted);
+           (request->adds_only || read_tags(request, "If-None-Match", &precondition->unwanted));
 }
 
 bool api_client_stays(void *request, unsigned done, unsigned total) {

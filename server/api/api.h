@@ -25,14 +25,24 @@ extern const fdcd_route image_routes[], import_routes[], export_routes[], transf
 /* All of those tables, then NULL. */
 extern const fdcd_route *const api_routes[];
 
-/* Runs a route's handler, once for each Idempotency-Key. */
+/* Runs a route's handler, under the headers that any call may have. `api_run_once` is the part that
+ * honours Idempotency-Key. */
 bool api_serve(fdcd_request *request, const fdcd_route *route);
+bool api_run_once(fdcd_request *request, const fdcd_route *route);
 
 /* The image that the path's {id} and `?version=` name. */
 bool api_snapshot(fdcd_request *request, fdcd_snapshot *snapshot);
 
-/* The same with its disk, which the caller frees. NULL on failure. */
+/* The same with its whole disk, which the caller frees. NULL on failure. */
 fdc_disk *api_load_disk(fdcd_request *request, fdcd_image *image);
+
+/* The same for a view of a part of the disk, which damage elsewhere does not stop. `api_end_view`
+ * frees the disk, and is `ok` unless the view has read a damaged track; its answer is then void. */
+fdc_disk *api_begin_view(fdcd_request *request, fdcd_image *image);
+bool api_end_view(fdcd_request *request, fdc_disk *disk, const fdcd_image *image, bool ok);
+
+/* The same with each damaged track left unformatted, and named in `losses` and in a header. */
+fdc_disk *api_rescue_disk(fdcd_request *request, fdcd_image *image, fdc_notes *losses);
 
 /* Checks a user's name for an image: UTF-8 that fits. */
 bool api_check_name(fdcd_request *request, const char *name);

@@ -55,7 +55,7 @@ static bool respond_commands(fdcd_request *request, const fdc_journal_reader *jo
     return respond_buffer(request, 200, TYPE_JSON, &text);
 }
 
-/* Whether it ran on a drive, and that record has gone with its images. */
+/* Whether it ran on a drive, and that record is gone. */
 static bool is_erased(const fdcd_log_entry *entry) {
     bool on_drive = entry->commands || entry->emulated_us ||
                     (!entry->error.kind && text_word_index("script replay", entry->kind) >= 0);
@@ -65,10 +65,10 @@ static bool is_erased(const fdcd_log_entry *entry) {
 static bool find_record(fdcd_store *store, int64_t id, fdcd_log_entry *entry,
                         fdcd_problem *problem) {
     return store_log_entry(store, id, entry, problem) &&
-           (!is_erased(entry) ||
-            FAIL(problem, PROBLEM_NOT_FOUND,
-                 "the commands and the trace of operation %lld were deleted with its image",
-                 (long long)id));
+           (!is_erased(entry) || FAIL(problem, PROBLEM_NOT_FOUND,
+                                      "the commands and the trace of operation %lld are not kept: "
+                                      "its images have been deleted, or the daemon failed it",
+                                      (long long)id));
 }
 
 static bool list_commands(fdcd_request *request) {

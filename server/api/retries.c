@@ -38,7 +38,7 @@ static void keep_answer(fdcd_request *request, const fdcd_request_key *key) {
                 problem.kind == PROBLEM_NO_MEMORY && memory_await();
 }
 
-static bool run_once(fdcd_request *request, const fdcd_route *route, const fdcd_request_key *key) {
+static bool run_first(fdcd_request *request, const fdcd_route *route, const fdcd_request_key *key) {
     request->key = key;
     bool ok = route->handler(request);
     request->key = NULL;
@@ -47,7 +47,7 @@ static bool run_once(fdcd_request *request, const fdcd_route *route, const fdcd_
     return ok;
 }
 
-bool api_serve(fdcd_request *request, const fdcd_route *route) {
+bool api_run_once(fdcd_request *request, const fdcd_route *route) {
     bool changes = !route->public && !route->own_key && strcmp(route->method, "GET") != 0;
     const char *text = changes ? request_header(request, "Idempotency-Key") : NULL;
     if (!text || !*text)
@@ -59,7 +59,7 @@ bool api_serve(fdcd_request *request, const fdcd_route *route) {
     bool ok = request_digests(request, text, key.key, key.fingerprint) &&
               pool_lock_key(app->pool, &lock, key.key, &request->problem) &&
               store_find_answer(app->store, &key, &first, &request->problem) &&
-              (first.found ? answer_again(request, &key, &first) : run_once(request, route, &key));
+              (first.found ? answer_again(request, &key, &first) : run_first(request, route, &key));
     pool_unlock(app->pool, &lock);
     fdc_buffer_free(&first.body);
     return ok;

@@ -58,6 +58,10 @@ const char *query_text(const fdcd_request *request, const char *name) {
     return json_string_value(json_object_get(exchange_of(request)->query, name));
 }
 
+void query_drop(fdcd_request *request, const char *name) {
+    json_object_del(exchange_of(request)->query, name);
+}
+
 /* Forms and scripts send an empty value where they mean none. */
 static const char *filled(const fdcd_request *request, const char *name) {
     const char *text = query_text(request, name);

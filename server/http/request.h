@@ -31,6 +31,7 @@ typedef struct {
     size_t body_size;  /* BODY_JSON and BODY_BYTES: unpacked */
     bool guessed_gzip; /* it was unpacked for its looks, with no Content-Encoding to ask for that */
     const struct fdcd_request_key *key; /* for `api_serve` */
+    bool adds_only;                     /* likewise */
     fdcd_problem problem;
 } fdcd_request;
 
@@ -77,6 +78,7 @@ bool request_read(fdcd_request *request, const uint8_t **bytes, size_t *size);
 
 /* Query parameters. One that is absent leaves `*value` as it is. */
 const char *query_text(const fdcd_request *request, const char *name); /* NULL if absent */
+void query_drop(fdcd_request *request, const char *name);
 bool query_int(fdcd_request *request, const char *name, int64_t min, int64_t max, int64_t *value);
 bool query_unsigned(fdcd_request *request, const char *name, unsigned min, unsigned max,
                     unsigned *value);

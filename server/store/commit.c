@@ -58,8 +58,10 @@ static size_t find_new_tracks(image_plan *plan) {
 static bool pack_new_tracks(image_plan *plan) {
     fdc_buffer_reserve(&plan->packed, find_new_tracks(plan));
     for (new_track *item = plan->tracks; item < plan->tracks + plan->track_count; item++) {
-        item->repeats =
-            item > plan->tracks && fdc_track_equal(cells_of(plan, item), cells_of(plan, item - 1));
+        if (cells_of(plan, item)->lost)
+            continue;
+        item->repeats = item > plan->tracks && !cells_of(plan, item - 1)->lost &&
+                        fdc_track_equal(cells_of(plan, item), cells_of(plan, item - 1));
         if (item->repeats)
             continue;
         item->offset = plan->packed.size;
@@ -69,7 +71,7 @@ static bool pack_new_tracks(image_plan *plan) {
         item->size = plan->packed.size - item->offset;
         digest_of(plan->packed.data + item->offset, item->size, item->hash);
     }
-    return !plan->change->disk->out_of_memory;
+    return true;
 }
 
 static bool prepare(commit_plan *plan) {
@@ -97,7 +99,9 @@ static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
         const new_track *track = &plan->tracks[i];
         int64_t *place = &plan->result.tracks[track->cylinder][track->side];
         bool added = false;
-        if (!track->repeats)
+        if (cells_of(plan, track)->lost)
+            id = (int64_t)cells_of(plan, track)->origin;
+        else if (!track->repeats)
             id = track_intern(store, db, plan->packed.data + track->offset, track->size,
                               track->hash, &added);
         if (!added && id != *place)

@@ -99,6 +99,16 @@ bool store_load_track(fdcd_store *store, const fdcd_snapshot *snapshot, unsigned
 /* A private disk that shares its tracks with the cache. NULL on failure. */
 fdc_disk *store_load_disk(fdcd_store *store, const fdcd_snapshot *snapshot, fdcd_problem *problem);
 
+/* The same even if tracks are damaged: each has a `lost` one in its place, which a commit stores as
+ * the track that it stands for. The caller must end with `store_check_needs`, which fails if one of
+ * them has been read. */
+fdc_disk *store_salvage_disk(fdcd_store *store, const fdcd_snapshot *snapshot,
+                             fdcd_problem *problem);
+bool store_check_needs(const fdc_disk *disk, const fdcd_image *image, fdcd_problem *problem);
+
+/* Finds the first lost track; with `needed`, the first that has been read. */
+bool store_find_loss(const fdc_disk *disk, bool needed, unsigned *cylinder, unsigned *side);
+
 /* As `fdc_scan_track`, but remembers the result for a stored track. */
 void store_scan_track(fdcd_store *store, const fdc_track *track, fdc_scan *scan);
 

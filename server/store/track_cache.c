@@ -127,7 +127,7 @@ static void remember_scan(fdcd_track_cache *cache, uint64_t id, const fdc_scan *
 }
 
 void track_cache_scan(fdcd_track_cache *cache, const fdc_track *track, fdc_scan *scan) {
-    uint64_t id = track ? track->origin : 0;
+    uint64_t id = track && !track->lost ? track->origin : 0;
     if (id && recall_scan(cache, id, scan))
         return;
     fdc_scan_track(track, scan);

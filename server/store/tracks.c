@@ -27,6 +27,16 @@ static bool read_packed(fdcd_compression *compression, fdcd_db *db, int64_t id,
     return whole;
 }
 
+static void complain(fdcd_problem *problem, const fdcd_image *image, unsigned cylinder,
+                     unsigned side) {
+    problem_set(problem, PROBLEM_DAMAGED,
+                "the stored track at cylinder %u side %u of image %" PRId64 " version %" PRId64
+                " is damaged; use another version, import the disk again, restore a backup, or "
+                "rescue the rest with a copy job or a lossy export",
+                cylinder, side, image->id, image->version);
+}
+
+/* NULL if it is damaged, and if `db` has failed for another reason. */
 static fdc_track *read_track(fdcd_store *store, fdcd_db *db, const fdcd_snapshot *snapshot,
                              unsigned cylinder, unsigned side) {
     const fdcd_image *image = &snapshot->image;
@@ -37,11 +47,8 @@ static fdc_track *read_track(fdcd_store *store, fdcd_db *db, const fdcd_snapshot
         !track_unpack(packed.data, packed.size, &track)) {
         /* No damage, if its version has been deleted since the snapshot was taken. */
         fdcd_snapshot present;
+        db_pass_damage(db);
         snapshot_read(db, image->id, image->version, &present);
-        DB_FAIL(db, PROBLEM_DAMAGED,
-                "the stored track at cylinder %u side %u of image %" PRId64 " version %" PRId64
-                " is damaged; use another version, import the disk again, or restore a backup",
-                cylinder, side, image->id, image->version);
     } else if (!track) {
         db_fail(db, SQLITE_NOMEM);
     } else {
@@ -61,10 +68,26 @@ bool store_load_track(fdcd_store *store, const fdcd_snapshot *snapshot, unsigned
         return true;
     fdcd_db *db = reader_begin(store, problem);
     *track = read_track(store, db, snapshot, cylinder, side);
-    return reader_end(store, db);
+    if (!reader_end(store, db))
+        return false;
+    if (!*track)
+        complain(problem, &snapshot->image, cylinder, side);
+    return *track;
 }
 
-fdc_disk *store_load_disk(fdcd_store *store, const fdcd_snapshot *snapshot, fdcd_problem *problem) {
+static fdc_track *stand_in(fdcd_db *db, int64_t id) {
+    fdc_track *track = fdc_track_new(FDC_TRACK_NOMINAL_CELLS);
+    if (!track) {
+        db_fail(db, SQLITE_NOMEM);
+        return NULL;
+    }
+    track->lost = true;
+    track->origin = (uint64_t)id;
+    return track;
+}
+
+fdc_disk *store_salvage_disk(fdcd_store *store, const fdcd_snapshot *snapshot,
+                             fdcd_problem *problem) {
     fdc_disk *disk = fdc_disk_new(snapshot->image.cylinders, snapshot->image.sides);
     if (!disk) {
         (void)FAIL_MEMORY(problem);
@@ -79,11 +102,44 @@ fdc_disk *store_load_disk(fdcd_store *store, const fdcd_snapshot *snapshot, fdcd
             if (id && !track) {
                 db = db ? db : reader_begin(store, problem);
                 track = read_track(store, db, snapshot, cylinder, side);
+                track = track || db->failed ? track : stand_in(db, id);
             }
             fdc_disk_put(disk, cylinder, side, track);
         }
     }
     if (!db || reader_end(store, db))
+        return disk;
+    fdc_disk_free(disk);
+    return NULL;
+}
+
+bool store_find_loss(const fdc_disk *disk, bool needed, unsigned *cylinder, unsigned *side) {
+    for (*cylinder = 0; *cylinder < disk->cylinders; ++*cylinder) {
+        for (*side = 0; *side < disk->sides; ++*side) {
+            const fdc_track *track = disk->tracks[*cylinder][*side];
+            if (track && track->lost && (track->needed || !needed))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool check_losses(const fdc_disk *disk, bool needed, const fdcd_image *image,
+                         fdcd_problem *problem) {
+    unsigned cylinder, side;
+    bool found = store_find_loss(disk, needed, &cylinder, &side);
+    if (found)
+        complain(problem, image, cylinder, side);
+    return !found;
+}
+
+bool store_check_needs(const fdc_disk *disk, const fdcd_image *image, fdcd_problem *problem) {
+    return check_losses(disk, true, image, problem);
+}
+
+fdc_disk *store_load_disk(fdcd_store *store, const fdcd_snapshot *snapshot, fdcd_problem *problem) {
+    fdc_disk *disk = store_salvage_disk(store, snapshot, problem);
+    if (!disk || check_losses(disk, false, &snapshot->image, problem))
         return disk;
     fdc_disk_free(disk);
     return NULL;

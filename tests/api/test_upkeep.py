@@ -1,26 +1,15 @@
-"""Looking after the database: damage, backup, restore, pruning and space."""
+"""Looking after the database: backup, restore, pruning and space."""
 
 import random
-import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import pytest
 
 from support.daemon import run_fdcd
+from support.damage import flip_a_bit, sql
+from support.leases import lease, script_write
 from support.sectors import export_trd, import_trd, random_trd, read, stamp, version_of, write
-
-
-def sql(path, statement, *values):
-    with closing(sqlite3.connect(path)) as db, db:
-        return db.execute(statement, values).fetchall()
-
-
-def flip_a_bit(path, table, column, row):
-    data = bytearray(sql(path, f"SELECT {column} FROM {table} WHERE rowid = ?", row)[0][0])
-    data[len(data) // 2] ^= 1
-    sql(path, f"UPDATE {table} SET {column} = ? WHERE rowid = ?", data, row)
 
 
 def used_bytes(daemon):
@@ -31,24 +20,6 @@ def refusal(*arguments):
     result = run_fdcd(*arguments)
     assert result.returncode == 1, result
     return result.stderr
-
-
-def test_a_damaged_track_is_reported_until_it_is_stored_again(start_daemon):
-    daemon = start_daemon()
-    api = daemon.api
-    image = import_trd(api, "damage")
-    daemon.stop()
-    flip_a_bit(daemon.db, "track_data", "data", 8)
-    daemon.start()
-    path = f"/v1/images/{image}"
-    for answer in (api.get(path + "/tracks/3/1/sectors/1"), api.get(path + "/tracks"),
-                   api.get(path + "/export", format="trd", lossy=True),
-                   write(api, image, stamp(1))):
-        assert "cylinder 3 side 1" in answer.problem(500, "stored_data_damaged")
-    assert read(api, image, (3, 0, 1)) == random_trd("damage")[6 * 4096:][:256]
-    import_trd(api, "damage")
-    daemon.restart()
-    assert export_trd(api, image) == random_trd("damage")
 
 
 @pytest.mark.parametrize("table, column, row", [("track_data", "data", 161),
@@ -194,3 +165,80 @@ def test_a_change_of_one_sector_stores_one_track(start_daemon):
         write(daemon.api, image, random.Random(cylinder).randbytes(256), (cylinder, 0, 1),
               expect=201)
     assert (used_bytes(daemon) - before) / 50 < 16000
+
+
+@pytest.mark.parametrize("job", [
+    {"type": "verify", "image": 1}, {"type": "copy", "from": 1},
+    {"type": "read", "image": 1, "sectors": [{"cylinder": cylinder, "side": 1, "sector": sector}
+                                             for cylinder in range(80) for sector in range(1, 17)]},
+], ids=lambda job: job["type"])
+def test_a_repeated_job_adds_little_and_its_records_go_with_the_last(start_daemon, job):
+    daemon = start_daemon()
+    api, empty = daemon.api, used_bytes(daemon)
+    import_trd(api, "repeated")
+    first = api.post("/v1/jobs", job, expect=201).json
+    before = used_bytes(daemon)
+    for _ in range(5):
+        last = api.post("/v1/jobs", job, expect=201).json
+    assert used_bytes(daemon) - before < 5 * 6000
+    assert api.get(f"/v1/jobs/{last['id']}").json["result"] == first["result"]
+    commands = [api.get(f"/v1/operations/{each['operation']}/commands", expect=200).body
+                for each in (first, last)]
+    assert commands[0] == commands[1]
+    api.post("/v1/prune", {"keep_days": 0}, expect=200)
+    for image in list(api.items("/v1/images")):
+        api.delete(f"/v1/images/{image['id']}", expect=204)
+    assert used_bytes(daemon) == empty
+
+
+def test_equal_records_outlive_the_first_image_that_had_them(start_daemon):
+    api = start_daemon().api
+    jobs = [api.post("/v1/jobs", {"type": "read", "image": import_trd(api, "twins"), "sectors": [
+        {"cylinder": 5, "side": 0, "sector": sector} for sector in range(1, 17)]}).json
+        for _ in range(2)]
+    trace = api.get(f"/v1/operations/{jobs[1]['operation']}/trace", expect=200).body
+    api.delete("/v1/images/1", expect=204)
+    assert [api.get(f"/v1/jobs/{job}").json["result"] for job in (1, 2)] == [
+        None, jobs[1]["result"]]
+    assert api.get(f"/v1/operations/{jobs[1]['operation']}/trace").body == trace
+
+
+def test_restore_goes_where_a_link_leads(start_daemon, tmp_path):
+    daemon, backup, link = start_daemon(), tmp_path / "backup.db", tmp_path / "link.db"
+    import_trd(daemon.api, "kept")
+    assert run_fdcd("backup", backup, "--db", daemon.db).returncode == 0
+    import_trd(daemon.api, "later")
+    daemon.kill()
+    link.symlink_to(daemon.db)
+    assert run_fdcd("restore", backup, "--db", link, "--force").returncode == 0
+    assert link.is_symlink()
+    daemon.start()
+    assert [image["id"] for image in daemon.api.items("/v1/images")] == [1]
+
+
+def test_no_run_gives_out_an_earlier_lease_id(start_daemon, tmp_path):
+    daemon, backup = start_daemon(), tmp_path / "backup.db"
+    api, image = daemon.api, import_trd(daemon.api, "leased")
+
+    def restore():
+        daemon.stop()
+        assert run_fdcd("restore", backup, "--db", daemon.db, "--force").returncode == 0
+
+    assert run_fdcd("backup", backup, "--db", daemon.db).returncode == 0
+    daemon.restart()
+    drives = [lease(api, image)]
+    assert drives == ["/v1/drives/1"]
+    for end in (daemon.stop, daemon.kill, restore, restore):
+        end()
+        daemon.start()
+        drives.append(lease(api, image))
+        for old in drives[:-1]:
+            script_write(api, old, 9, stamp(0)).problem(404, "drive_not_found")
+
+
+@pytest.mark.parametrize("arguments", [["--keep-days", 30], ["--force"], ["check", "--force"],
+                                       ["backup", "b.db", "--keep-versions", 1],
+                                       ["prune", "--keep-days", 1, "--allow-damage"]])
+def test_another_commands_flag_is_a_usage_error(arguments, tmp_path):
+    result = run_fdcd(*arguments, cwd=tmp_path)
+    assert result.returncode == 2 and "belongs to fdcd" in result.stderr
