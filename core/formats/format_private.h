@@ -16,6 +16,7 @@ enum {
     FDC_SNIFF_USUAL_SIZE = 4,
     FDC_SNIFF_EXTENSION = 3,
     FDC_SNIFF_LIKELY = 6, /* some structure inside */
+    FDC_SNIFF_STATED = 8, /* it gives its own shape, which beats a size with an extension */
     FDC_SNIFF_SIGNATURE = 10,
     FDC_SNIFF_PROVEN = 11, /* so much structure that a signature must be chance */
 };
@@ -53,54 +54,39 @@ bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side
                             const fdc_layout *layout, const fdc_layout_sector *sectors,
                             unsigned count);
 
-/* An export under way. A writer need not check `file` for failed allocations. */
+/* An export under way. A writer stores what its format can hold, and need not check `file` for
+ * failed allocations. The losses come from reading the file back. */
 struct fdc_sink {
     const fdc_disk *disk;
-    unsigned cylinders, sides; /* what to write */
+    unsigned cylinders, sides; /* what to write; a writer may lower the cylinders to its limit */
     bool shape_asked;          /* the user gave the sides */
+    bool hasty;                /* only whether there is a loss matters, and not the file */
     fdc_buffer *file;
     fdc_notes *losses;
     fdc_error *error;
-    fdc_scan scan; /* of the track last given to fdc_sink_scan */
+    fdc_scan scan; /* of the track last given to fdc_sink_track */
     unsigned cylinder, side;
 };
 
-/* What a format can say about a sector. */
-enum {
-    FDC_KEEPS_ID_CRC = 1,
-    FDC_KEEPS_DATA_CRC = 2,
-    FDC_KEEPS_NO_DATA = 4,
-    FDC_KEEPS_DELETED = 8,
-    FDC_KEEPS_WEAK = 16,
-    FDC_KEEPS_FM = 32,
-    FDC_KEEPS_RARE_MARKS = 64, /* the data marks F9 and FA */
-    FDC_KEEPS_NO_ID = 128,     /* a data field alone; checked for a whole track only */
-    FDC_KEEPS_ALL = 255,
-};
+/* Scans a track into `sink->scan`, and returns it. */
+const fdc_track *fdc_sink_track(fdc_sink *sink, unsigned cylinder, unsigned side);
 
-/* Scans a track into `sink->scan`, and notes as lost whatever its sectors have beyond `keeps`. */
-const fdc_track *fdc_sink_scan(fdc_sink *sink, unsigned cylinder, unsigned side, unsigned keeps);
+/* TRANSITION */
+#define fdc_sink_scan(sink, cylinder, side, keeps) fdc_sink_track(sink, cylinder, side)
+#define fdc_sink_limit_cylinders(sink, limit)                                                      \
+    ((sink)->cylinders = FDC_MIN((sink)->cylinders, limit))
+#define fdc_sink_limit_sectors(sink, limit)                                                        \
+    ((sink)->scan.count = FDC_MIN((sink)->scan.count, limit))
 
-/* The part of fdc_sink_scan that concerns one sector. */
-void fdc_sink_check(fdc_sink *sink, const fdc_sector *sector, unsigned keeps);
-
-/* Notes a loss at a sector of the scanned track. */
+/* Notes a loss at a sector of the sink's track. */
 void fdc_sink_lose(fdc_sink *sink, unsigned r, const char *format, ...) FDC_PRINTF(3, 4);
 
-/* Notes as lost each sector of the scanned track that does not read the same on `written`.
- * False if memory is short. */
-bool fdc_sink_compare(fdc_sink *sink, const fdc_track *written);
+/* Notes a difference on the sink's track as a loss. For fdc_comparison, with the sink. */
+void fdc_sink_note_difference(void *context, const fdc_difference *difference);
 
-/* Notes the sectors on cylinders past a format's `limit` as lost, and stops the export there. */
-void fdc_sink_limit_cylinders(fdc_sink *sink, unsigned limit);
-
-/* Notes the scanned sectors past a format's `limit` as lost, and drops them from the scan. */
-void fdc_sink_limit_sectors(fdc_sink *sink, unsigned limit);
-
-/* How many data bytes of the scan's sector `index` are worth storing: all, unless a bad sector
- * runs round the track into itself, or, with `overlap` false, into the next ID. A sector without
- * a known end takes all up to the next ID, which is mostly more than its `size`. */
-uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, bool overlap);
+/* How many bytes to store of the scan's sector `index`, of which a controller reads `size`: all,
+ * but none past the ID of the sector `until`. From that ID an import can tell where they meet. */
+uint32_t fdc_sink_stored_size(const fdc_sink *sink, unsigned index, uint32_t size, unsigned until);
 
 /* Adds the first `size` bytes of a sector of the scanned track to the file. */
 void fdc_sink_add_data(fdc_sink *sink, const fdc_sector *sector, uint32_t size);

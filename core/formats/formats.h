@@ -19,6 +19,7 @@ typedef struct {
     int (*sniff)(const uint8_t *bytes, size_t size);
     bool (*read)(fdc_source *source);
     bool (*write)(fdc_sink *sink);
+    bool uniform; /* every track has the same sectors, and `write` itself compares the result */
 } fdc_format;
 
 /* The formats in turn; NULL past the last. */
@@ -60,8 +61,11 @@ typedef struct {
 bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
                 fdc_buffer *file, fdc_notes *losses, fdc_error *error);
 
-/* Sets `*whole` to whether an export with no options would lose nothing. Far quicker than one, as
- * it leaves out most of the plain tracks. Fails only with FDC_NO_MEMORY. */
+/* Sets bit k of `*formats` if fdc_format_at(k) can be written, loses nothing of the disk, and gives
+ * it back on import. Far quicker than as many exports. Fails only with FDC_NO_MEMORY. */
+bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *error);
+
+/* TRANSITION */
 bool fdc_format_keeps(const fdc_disk *disk, const fdc_format *format, bool *whole,
                       fdc_error *error);
 

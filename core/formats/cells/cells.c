@@ -52,6 +52,18 @@ static fdc_track *widen_fm(fdc_track *track) {
     return keep ? track : wide;
 }
 
+/* An export reads its file back, and most tracks then need no memory of their own. */
+static bool share_original(fdc_source *source, unsigned cylinder, unsigned side,
+                           const uint8_t *cells, uint64_t length) {
+    const fdc_track *track =
+        source->original ? fdc_disk_track(source->original, cylinder, side) : NULL;
+    if (!track || track->length != length || track->weak ||
+        memcmp(track->cells, cells, fdc_track_size(track)) != 0)
+        return false;
+    fdc_disk_put(source->disk, cylinder, side, fdc_track_retain(track));
+    return true;
+}
+
 bool fdc_source_put_cells(fdc_source *source, unsigned cylinder, unsigned side,
                           const uint8_t *cells, const uint8_t *weak, uint64_t length) {
     if (!fdc_source_check_length(source, cylinder, side, length))
@@ -60,7 +72,8 @@ bool fdc_source_put_cells(fdc_source *source, unsigned cylinder, unsigned side,
         return true;
     size_t size = (length + 7) / 8;
     bool has_weak = !is_blank(weak, size);
-    if (!has_weak && is_blank(cells, size))
+    if (!has_weak &&
+        (is_blank(cells, size) || share_original(source, cylinder, side, cells, length)))
         return true;
     fdc_track *track = fdc_track_new((uint32_t)length);
     if (!track || (has_weak && !fdc_track_add_weak_mask(track))) {
@@ -75,26 +88,29 @@ bool fdc_source_put_cells(fdc_source *source, unsigned cylinder, unsigned side,
     return track || FDC_FAIL_MEMORY(source->error);
 }
 
-/* The index, or else the end of the fields that cross it. A bad sector that runs over the next one
- * has no end to speak of. */
-static uint32_t harmless_cell(const fdc_sink *sink, uint32_t length) {
-    uint32_t end = length;
+/* The index, or else the end of the fields that cross it. One that runs over the next ID ends at
+ * that ID's preamble. */
+static uint32_t harmless_cell(const fdc_sink *sink, const fdc_track *track) {
+    uint32_t end = track->length;
     for (unsigned i = 0; i < sink->scan.count; i++) {
         const fdc_sector *sector = &sink->scan.sectors[i];
         unsigned cells = fdc_byte_cells(sector->encoding);
         end = FDC_MAX(end, sector->id_cell + (fdc_mark_bytes(sector->encoding) + 6) * cells);
-        uint32_t size = fdc_sink_stored_size(sink, i, false) == sector->size ? sector->size + 2 : 0;
-        if (sector->has_data)
-            end = FDC_MAX(end, fdc_sector_payload_cell(sector) + size * cells);
+        if (!sector->has_data)
+            continue;
+        uint32_t room = fdc_sector_room(track, &sink->scan, i), size = sector->size + 2;
+        if (!sector->data_crc_ok && size > room)
+            size = room - FDC_MIN(room, fdc_preamble_bytes(sector->encoding));
+        end = FDC_MAX(end, fdc_sector_payload_cell(sector) + size * cells);
     }
-    return end == length ? length : end % length;
+    return end == track->length ? end : end % track->length;
 }
 
 static fdc_track *pad(const fdc_sink *sink, const fdc_track *track, uint32_t length) {
     fdc_track *padded = fdc_track_copy(track, length);
     if (!padded)
         return NULL;
-    uint32_t at = harmless_cell(sink, track->length);
+    uint32_t at = harmless_cell(sink, track);
     fdc_writer writer = {.track = padded, .cell = at, .encoding = fdc_main_encoding(&sink->scan)};
     fdc_write_gap_to_index(&writer);
     fdc_cells_copy(padded, at + length - track->length, track, at, track->length - at);
@@ -104,16 +120,13 @@ static fdc_track *pad(const fdc_sink *sink, const fdc_track *track, uint32_t len
 fdc_track *fdc_sink_padded_track(fdc_sink *sink, unsigned cylinder, unsigned side,
                                  uint32_t length) {
     const fdc_track *track = fdc_disk_track(sink->disk, cylinder, side);
-    if (track && (track->weak || track->length != length))
-        fdc_sink_scan(sink, cylinder, side, FDC_KEEPS_ALL & ~FDC_KEEPS_WEAK);
     if (track && track->length == length)
         return fdc_track_retain(track);
-    fdc_track *padded = track ? pad(sink, track, length) : fdc_track_new(length);
-    if (padded && (!track || fdc_sink_compare(sink, padded)))
-        return padded;
-    fdc_track_release(padded);
-    fdc_error_set(sink->error, FDC_NO_MEMORY, "out of memory");
-    return NULL;
+    fdc_track *padded =
+        track ? pad(sink, fdc_sink_track(sink, cylinder, side), length) : fdc_track_new(length);
+    if (!padded)
+        fdc_error_set(sink->error, FDC_NO_MEMORY, "out of memory");
+    return padded;
 }
 
 void fdc_sink_rate(const fdc_sink *sink, unsigned *kbit_per_s, unsigned *rpm) {

@@ -28,8 +28,8 @@ bool fdc_source_check_length(fdc_source *source, unsigned cylinder, unsigned sid
 bool fdc_source_put_cells(fdc_source *source, unsigned cylinder, unsigned side,
                           const uint8_t *cells, const uint8_t *weak, uint64_t length);
 
-/* The track at a place, made `length` cells long by a gap where it harms no sector, for a format
- * that cannot hold weak cells. The caller releases it. NULL, with an error, if memory is short. */
+/* The track at a place, made `length` cells long by a gap where it harms no sector.
+ * The caller releases it. NULL, with an error, if memory is short. */
 fdc_track *fdc_sink_padded_track(fdc_sink *sink, unsigned cylinder, unsigned side, uint32_t length);
 
 static inline uint32_t fdc_nominal_cells(unsigned kbit_per_s, unsigned rpm) {

@@ -32,10 +32,27 @@ static int sniff_hfe3(const uint8_t *bytes, size_t size) {
     return fdc_sniff_signature(bytes, size, SIGNATURE_3);
 }
 
-static uint8_t reverse(uint8_t byte) {
-    byte = (uint8_t)(byte << 4 | byte >> 4);
-    byte = (uint8_t)((byte & 0x33) << 2 | (byte >> 2 & 0x33));
-    return (uint8_t)((byte & 0x55) << 1 | (byte >> 1 & 0x55));
+/* Turns each of eight bytes round. */
+static uint64_t reverse(uint64_t bytes) {
+    const uint64_t each = UINT64_C(0x0101010101010101);
+    bytes = (bytes & 0x0F * each) << 4 | (bytes >> 4 & 0x0F * each);
+    bytes = (bytes & 0x33 * each) << 2 | (bytes >> 2 & 0x33 * each);
+    return (bytes & 0x55 * each) << 1 | (bytes >> 1 & 0x55 * each);
+}
+
+/* A whole half block has a loop of known length, which compilers make vector code of. */
+static void copy_reversed(uint8_t *restrict to, const uint8_t *restrict from, size_t size) {
+    if (size < HALF) {
+        for (size_t i = 0; i < size; i++)
+            to[i] = (uint8_t)reverse(from[i]);
+        return;
+    }
+    for (size_t i = 0; i < HALF; i += sizeof(uint64_t)) {
+        uint64_t bytes;
+        memcpy(&bytes, from + i, sizeof bytes);
+        bytes = reverse(bytes);
+        memcpy(to + i, &bytes, sizeof bytes);
+    }
 }
 
 /* Where a byte of a side's stream lies among its cylinder's blocks. */
@@ -52,8 +69,8 @@ static bool read_track(fdc_source *source, unsigned cylinder, unsigned side, con
                                                 place_of(size - 1, side) + 1, cylinder, side);
     if (!blocks)
         return false;
-    for (size_t i = 0; i < size; i++)
-        stream[i] = reverse(blocks[place_of(i, side)]);
+    for (size_t i = 0; i < size; i += HALF)
+        copy_reversed(stream + i, blocks + place_of(i, side), size - i);
     return source->format == &fdc_format_hfe3
                ? fdc_hfe3_decode(source, cylinder, side, stream, size)
                : fdc_source_put_cells(source, cylinder, side, stream, NULL, 8 * size);
@@ -83,7 +100,7 @@ static void add_header(fdc_sink *sink, const char *signature, unsigned rate, uns
     header[AT_REVISION] = 0;
     header[AT_CYLINDERS] = (uint8_t)sink->cylinders;
     header[AT_SIDES] = (uint8_t)sink->sides;
-    fdc_sink_scan(sink, 0, 0, FDC_KEEPS_ALL);
+    fdc_sink_track(sink, 0, 0);
     header[AT_ENCODING] = fdc_main_encoding(&sink->scan) == FDC_FM ? ENCODING_FM : ENCODING_MFM;
     fdc_put_le16(header + AT_RATE, rate);
     fdc_put_le16(header + AT_RPM, rpm);
@@ -122,23 +139,18 @@ static bool make_streams_3(fdc_sink *sink, unsigned cylinder, uint32_t blank, fd
 
 static bool add_cylinder(fdc_sink *sink, unsigned cylinder, const fdc_buffer *streams,
                          uint8_t filler) {
-    size_t size = FDC_MAX(streams[0].size, streams[1].size);
-    if (size > HFE_MAX_STREAM) {
-        fdc_notes_add(sink->losses, "cylinder %u needs %zu bytes a side, and the format has %d",
-                      cylinder, size, HFE_MAX_STREAM);
-        size = HFE_MAX_STREAM;
-    }
+    size_t size = FDC_MIN(FDC_MAX(streams[0].size, streams[1].size), (size_t)HFE_MAX_STREAM);
     size_t start = sink->file->size;
     fdc_sink_patch16(sink, BLOCK + cylinder * ENTRY_SIZE, (uint32_t)(start / BLOCK));
     fdc_sink_patch16(sink, BLOCK + cylinder * ENTRY_SIZE + 2, (uint32_t)(2 * size));
-    fdc_buffer_fill(sink->file, reverse(filler), (size + HALF - 1) / HALF * BLOCK);
+    fdc_buffer_fill(sink->file, (uint8_t)reverse(filler), (size + HALF - 1) / HALF * BLOCK);
     if (sink->file->failed || streams[0].failed || streams[1].failed)
         return FDC_FAIL_MEMORY(sink->error);
     uint8_t *blocks = sink->file->data + start;
     for (unsigned side = 0; side < FDC_MAX_SIDES; side++) {
         const uint8_t *stream = streams[side].data;
-        for (size_t i = 0, end = FDC_MIN(streams[side].size, size); i < end; i++)
-            blocks[place_of(i, side)] = reverse(stream[i]);
+        for (size_t i = 0, end = FDC_MIN(streams[side].size, size); i < end; i += HALF)
+            copy_reversed(blocks + place_of(i, side), stream + i, end - i);
     }
     return true;
 }
@@ -147,6 +159,8 @@ static bool write_version(fdc_sink *sink, const char *signature, stream_maker *m
                           uint8_t filler) {
     unsigned rate, rpm;
     fdc_sink_rate(sink, &rate, &rpm);
+    size_t usual_blocks = (fdc_nominal_cells(rate, rpm) / 8 + HALF - 1) / HALF;
+    fdc_buffer_reserve(sink->file, (3 + sink->cylinders * usual_blocks) * BLOCK);
     add_header(sink, signature, rate, rpm);
     fdc_buffer streams[FDC_MAX_SIDES] = {{0}};
     bool done = true;

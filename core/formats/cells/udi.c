@@ -175,8 +175,8 @@ static void add_track(fdc_buffer *file, const udi_track *track) {
     }
 }
 
-static bool write_track(fdc_sink *sink, unsigned cylinder, unsigned side, udi_track *bytes) {
-    const fdc_track *track = fdc_sink_scan(sink, cylinder, side, FDC_KEEPS_ALL);
+static void write_track(fdc_sink *sink, unsigned cylinder, unsigned side, udi_track *bytes) {
+    const fdc_track *track = fdc_sink_track(sink, cylinder, side);
     if (track) {
         fdc_udi_decode(track, &sink->scan, bytes);
     } else {
@@ -185,15 +185,6 @@ static bool write_track(fdc_sink *sink, unsigned cylinder, unsigned side, udi_tr
         memset(bytes->flags, 0, bytes->length);
     }
     add_track(sink->file, bytes);
-    if (!sink->scan.count)
-        return true;
-    uint32_t cells = fdc_udi_cell_count(bytes);
-    fdc_track *written = fdc_udi_encode(bytes);
-    if (!written && cells >= FDC_TRACK_MIN_CELLS && cells <= FDC_TRACK_MAX_CELLS)
-        return FDC_FAIL_MEMORY(sink->error);
-    bool done = fdc_sink_compare(sink, written);
-    fdc_track_release(written);
-    return done;
 }
 
 static bool write_udi(fdc_sink *sink) {
@@ -203,15 +194,16 @@ static bool write_udi(fdc_sink *sink) {
     fdc_buffer *file = sink->file;
     fdc_buffer_append(file, header, sizeof header);
     udi_track *bytes = malloc(sizeof *bytes);
-    bool done = bytes || FDC_FAIL_MEMORY(sink->error);
-    for (unsigned i = 0; done && i < sink->cylinders * sink->sides; i++)
-        done = write_track(sink, i / sink->sides, i % sink->sides, bytes);
+    if (!bytes)
+        return FDC_FAIL_MEMORY(sink->error);
+    for (unsigned i = 0; i < sink->cylinders * sink->sides; i++)
+        write_track(sink, i / sink->sides, i % sink->sides, bytes);
     free(bytes);
     fdc_sink_patch32(sink, AT_SIZE, (uint32_t)file->size);
     uint8_t crc[CRC_SIZE];
     fdc_put_le32(crc, udi_crc(file->data, file->size));
     fdc_buffer_append(file, crc, sizeof crc);
-    return done;
+    return true;
 }
 
 const fdc_format fdc_format_udi = {

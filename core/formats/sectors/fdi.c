@@ -89,16 +89,27 @@ static bool read_fdi(fdc_source *source) {
     return true;
 }
 
-static uint8_t flags_of(fdc_sink *sink, const fdc_sector *sector) {
+static uint8_t flags_of(const fdc_sector *sector) {
     if (!sector->has_data)
         return NO_DATA;
     uint8_t flags = sector->deleted ? DELETED : 0;
     for (unsigned n = 0; sector->data_crc_ok && n <= LARGEST_FLAGGED_N; n++)
         if (128U << n == sector->size)
             return flags | 1U << n;
-    if (sector->data_crc_ok)
-        fdc_sink_lose(sink, sector->r, "has a right CRC over %u bytes", sector->size);
     return flags;
+}
+
+/* A bad sector keeps what it runs over, once round the track; one without an end, up to the next.
+ */
+static uint32_t stored_size(const fdc_sink *sink, unsigned index) {
+    const fdc_sector *sector = &sink->scan.sectors[index];
+    if (sector->data_crc_ok)
+        return sector->size;
+    uint32_t size =
+        fdc_sector_is_endless(sector)
+            ? fdc_sink_stored_size(sink, index, FDC_MAX_SECTOR_SIZE, (index + 1) % sink->scan.count)
+            : fdc_sink_stored_size(sink, index, sector->size, index);
+    return FDC_MAX(size, 128U << (sector->n & 3));
 }
 
 /* Adds the scanned track's records to `records`, and its data to the sink's file. */
@@ -111,16 +122,12 @@ static void write_track(fdc_sink *sink, fdc_buffer *records, size_t spare_record
     for (; count < FDC_MIN(sink->scan.count, most) && sink->file->size - start <= UINT16_MAX;
          count++) {
         const fdc_sector *sector = &sink->scan.sectors[count];
-        uint8_t id[RECORD_SIZE] = {sector->c, sector->h, sector->r, sector->n,
-                                   flags_of(sink, sector)};
+        uint8_t id[RECORD_SIZE] = {sector->c, sector->h, sector->r, sector->n, flags_of(sector)};
         fdc_put_le16(id + 5, (uint32_t)(sink->file->size - start));
         fdc_buffer_append(records, id, sizeof id);
         if (sector->has_data)
-            fdc_sink_add_data(
-                sink, sector,
-                FDC_MAX(fdc_sink_stored_size(sink, count, true), 128U << (sector->n & 3)));
+            fdc_sink_add_data(sink, sector, stored_size(sink, count));
     }
-    fdc_sink_limit_sectors(sink, count);
     if (!records->failed)
         records->data[head + 6] = (uint8_t)count;
 }
@@ -133,8 +140,7 @@ static bool write_fdi(fdc_sink *sink) {
     fdc_buffer_append(file, header, sizeof header);
     sink->file = &data;
     for (unsigned i = 0, tracks = sink->cylinders * sink->sides; i < tracks; i++) {
-        fdc_sink_scan(sink, i / sink->sides, i % sink->sides,
-                      FDC_KEEPS_DATA_CRC | FDC_KEEPS_NO_DATA | FDC_KEEPS_DELETED);
+        fdc_sink_track(sink, i / sink->sides, i % sink->sides);
         /* The data must start at a 16-bit offset, after every record. */
         write_track(sink, file, (UINT16_MAX - 1 - file->size) / RECORD_SIZE - (tracks - i));
     }

@@ -1,8 +1,11 @@
-/* IMG: the bare 512-byte sectors of a PC or +3 disk, or those of a +D disk side after side. */
+/* IMG: the bare 512-byte sectors of a PC or +3 disk, or those of a +D disk side after side.
+ * An export takes any size and numbering. */
 #include "grid_private.h"
 
 enum {
     SECTOR_SIZE = 512,
+    FEWEST_SECTORS = 8,
+    MOST_SECTORS = 21,
     EXTRA_CYLINDERS = 4, /* a head travels this far past the last usual one */
     /* In a DOS boot sector's parameter block. */
     AT_SECTOR_SIZE = 11,
@@ -35,7 +38,8 @@ static size_t size_of(disk_shape shape) {
 
 /* Sets the cylinders, if `size` is the `stated` count of sectors or a few cylinders more. */
 static bool size_bears_out(size_t size, size_t stated, disk_shape *shape) {
-    if (shape->sides < 1 || shape->sides > 2 || shape->sectors < 8 || shape->sectors > 21)
+    if (shape->sides < 1 || shape->sides > 2 || shape->sectors < FEWEST_SECTORS ||
+        shape->sectors > MOST_SECTORS)
         return false;
     size_t cylinder_size = (size_t)shape->sides * shape->sectors * SECTOR_SIZE;
     if (size < stated * SECTOR_SIZE ||
@@ -105,7 +109,8 @@ static fdc_grid grid_of(disk_shape shape, bool has_boot_sector) {
         grid.side_after_side = true;
         return grid;
     }
-    fdc_grid grid = {.sectors = shape.sectors, .n = 2, .layout = fdc_layout_ibm(FDC_MFM, 84)};
+    fdc_grid grid = {
+        .sectors = shape.sectors, .first = 1, .n = 2, .layout = fdc_layout_ibm(FDC_MFM, 84)};
     if (shape.sectors == 15) /* high density at 360 rpm */
         grid.layout.cells = 2 * FDC_TRACK_NOMINAL_CELLS * 300 / 360;
     return grid;
@@ -138,18 +143,12 @@ static bool read_img(fdc_source *source) {
     return fdc_grid_read(source, &grid, shape.cylinders, shape.sides, source->bytes, source->size);
 }
 
-/* How many 512-byte sectors most tracks have; 9 where that is none of the usual counts. */
-static unsigned usual_sectors(fdc_sink *sink) {
-    unsigned tracks[FDC_GRID_MAX_SECTORS + 1] = {0}, best = 9;
-    for (unsigned cylinder = 0; cylinder < sink->cylinders; cylinder++) {
-        fdc_sink_scan(sink, cylinder, 0, FDC_KEEPS_ALL);
-        unsigned count = 0;
-        for (unsigned i = 0; i < sink->scan.count; i++)
-            count += sink->scan.sectors[i].n == 2;
-        if (count >= 8 && count <= 21 && ++tracks[count] > tracks[best])
-            best = count;
-    }
-    return best;
+/* Other sectors than a PC's are for a program that is told what they are. The file loses none of
+ * them, but no import gives the disk back. */
+static bool write_for_other_tools(fdc_sink *sink, const fdc_grid *grid) {
+    if (sink->hasty)
+        fdc_notes_add(sink->losses, "the file cannot show the sectors' size and numbers");
+    return fdc_grid_write(sink, grid);
 }
 
 static bool has_boot_sector(const fdc_sink *sink, disk_shape shape) {
@@ -163,8 +162,13 @@ static bool has_boot_sector(const fdc_sink *sink, disk_shape shape) {
 }
 
 static bool write_img(fdc_sink *sink) {
-    disk_shape shape = {sink->cylinders, sink->sides, usual_sectors(sink)};
-    fdc_grid grid = grid_of(shape, has_boot_sector(sink, shape));
+    fdc_grid grid = grid_of(shapes[0], true);
+    fdc_grid_of_most_tracks(sink, &grid);
+    if (grid.first != 1 || grid.n != 2 || grid.sectors < FEWEST_SECTORS ||
+        grid.sectors > MOST_SECTORS)
+        return write_for_other_tools(sink, &grid);
+    disk_shape shape = {sink->cylinders, sink->sides, grid.sectors};
+    grid = grid_of(shape, has_boot_sector(sink, shape));
     if (!fdc_grid_write(sink, &grid))
         return false;
     bool stated = stated_shape(sink->file->data, sink->file->size, &shape);
@@ -181,4 +185,5 @@ const fdc_format fdc_format_img = {
     .sniff = sniff_img,
     .read = read_img,
     .write = write_img,
+    .uniform = true,
 };

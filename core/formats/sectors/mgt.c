@@ -5,7 +5,8 @@ enum {
     SIDE_SIZE = 80 * 10 * 512
 };
 
-const fdc_grid fdc_grid_mgt = {.sectors = 10, .n = 2, .layout = {.gap1 = 60, .gap3 = 24}};
+const fdc_grid fdc_grid_mgt = {
+    .sectors = 10, .first = 1, .n = 2, .layout = {.gap1 = 60, .gap3 = 24}};
 
 static int sniff_mgt(const uint8_t *bytes, size_t size) {
     (void)bytes;
@@ -50,4 +51,5 @@ const fdc_format fdc_format_mgt = {
     .sniff = sniff_mgt,
     .read = read_mgt,
     .write = write_mgt,
+    .uniform = true,
 };

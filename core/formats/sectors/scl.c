@@ -190,4 +190,5 @@ const fdc_format fdc_format_scl = {
     .sniff = sniff_scl,
     .read = read_scl,
     .write = write_scl,
+    .uniform = true,
 };

@@ -8,12 +8,11 @@ enum {
     FULL_SIZE = 160 * FDC_TRDOS_TRACK_SIZE,
 };
 
-static const uint8_t rom_order[] = {1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15, 8, 16};
-
 /* The track that the ROM's FORMAT writes. */
 const fdc_grid fdc_grid_trdos = {.sectors = FDC_TRDOS_SECTORS,
+                                 .first = 1,
                                  .n = 1,
-                                 .order = rom_order,
+                                 .interleave = 2,
                                  .any_head = true,
                                  .layout = {.gap1 = 10, .gap3 = 70}};
 
@@ -117,4 +116,5 @@ const fdc_format fdc_format_trd = {
     .sniff = sniff_trd,
     .read = read_trd,
     .write = write_trd,
+    .uniform = true,
 };

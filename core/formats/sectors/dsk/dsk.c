@@ -180,7 +180,7 @@ static bool read_dsk(fdc_source *source) {
     const uint8_t *header = fdc_source_at(source, 0, DSK_BLOCK, "the header");
     if (!header)
         return false;
-    if (!header[DSK_AT_CYLINDERS]) {
+    if (!header[DSK_AT_CYLINDERS] && source->size < 2 * DSK_BLOCK) {
         fdc_notes_add(source->warnings, "the file has no tracks: the disk is unformatted");
         return fdc_source_shape(source, 1, FDC_MAX(header[DSK_AT_SIDES], 1));
     }
