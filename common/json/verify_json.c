@@ -28,10 +28,11 @@ json_t *sector_remarks_json(const fdc_remarks *remarks) {
 
 json_t *verify_json(const fdc_verify_report *report) {
     return json_pack(
-        "{sb ss ss si si si si si so so}", "ok", fdc_verify_ok(report), "board",
+        "{sb ss ss si si si si si si so so}", "ok", fdc_verify_ok(report), "board",
         fdc_board_describe(report->board)->name, "filesystem", fdc_fs_name(report->filesystem),
         "tracks", report->tracks, "unformatted_tracks", report->unformatted_tracks, "sectors",
-        report->sectors, "deleted_marks", report->deleted_marks, "bad_sector_count",
-        (int)report->bad_sectors.total, "bad_sectors", sector_remarks_json(&report->bad_sectors),
-        "catalogue_faults", remarks_json(&report->catalogue_faults, file_remark_json));
+        report->sectors, "deleted_marks", report->deleted_marks, "absent_free_sectors",
+        report->absent_free_sectors, "bad_sector_count", (int)report->bad_sectors.total,
+        "bad_sectors", sector_remarks_json(&report->bad_sectors), "catalogue_faults",
+        remarks_json(&report->catalogue_faults, file_remark_json));
 }

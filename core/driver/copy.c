@@ -136,12 +136,24 @@ static unsigned count_sectors(const copier *copy) {
     return scan.count;
 }
 
+/* A track that its owner cannot load is copied as a blank one. */
+static bool read_source(copier *copy) {
+    if (!copy->track || !copy->track->lost)
+        return go_to(copy, copy->source) &&
+               fdc_driver_read_track(copy->driver, &copy->original, &copy->original_data,
+                                     copy->error);
+    fdc_remark_track(&copy->report->losses, "damaged", (fdc_place){copy->cylinder, copy->side, 0},
+                     "the whole track is damaged in the store, and is left blank");
+    copy->track = NULL;
+    copy->original.count = 0;
+    return true;
+}
+
 /* The losses come from the tracks as they are stored, so they hold what no controller sees. */
 static bool copy_track(copier *copy) {
     copy->track = fdc_disk_track(copy->source_disk, copy->cylinder, copy->side);
     copy->driver = fdc_clock_pair_choose(&copy->clocks, copy->track, copy->error);
-    if (!copy->driver || !go_to(copy, copy->source) ||
-        !fdc_driver_read_track(copy->driver, &copy->original, &copy->original_data, copy->error))
+    if (!copy->driver || !read_source(copy))
         return false;
     bool stays_blank = !copy->original.count &&
                        !fdc_compare_tracks(NULL, target_track(copy), &(fdc_comparison){0});

@@ -1,91 +1,223 @@
 #include "verify.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "../driver/clock_pair.h"
 #include "../driver/drive_choice.h"
+#include "../driver/unseen.h"
 #include "volume.h"
 
-static void note_sectors(const fdc_plan *plan, fdc_place place, fdc_verify_report *report) {
-    for (unsigned i = 0; i < plan->count; i++) {
-        const fdc_plan_sector *sector = &plan->sectors[i];
-        place.sector = sector->id.r;
-        if (sector->id.crc_error)
-            fdc_remark_sector(&report->bad_sectors, "id_crc_error", place,
-                              "its ID has a CRC error");
-        else if (sector->no_data)
-            fdc_remark_sector(&report->bad_sectors, "no_data", place, "it has no data field");
-        else if (sector->data_crc_error)
-            fdc_remark_sector(&report->bad_sectors, "data_crc_error", place,
-                              "its data has a CRC error");
-        report->deleted_marks += sector->deleted;
-    }
-    report->sectors += plan->count;
-    report->tracks += plan->count > 0;
-    report->unformatted_tracks += !plan->count;
-}
+enum {
+    SECTOR_NUMBERS = 256,
+    NOBODY = 0,
+    CATALOGUE = 1,
+    FIRST_FILE = 2,      /* plus its place in the catalogue's list */
+    LISTED = UINT16_MAX, /* for the size of a sector that is among the bad ones already */
+};
 
-static void note_missing(const fdc_fs *fs, const fdc_plan *plan, fdc_place place,
-                         fdc_remarks *bad) {
-    bool present[256] = {false};
-    for (unsigned i = 0; i < plan->count; i++)
-        present[plan->sectors[i].id.r] = true;
-    unsigned first, count = fdc_fs_track_sectors(fs, place.cylinder, place.side, &first);
-    for (place.sector = first; place.sector < first + count; place.sector++)
-        if (!present[place.sector & 0xFF])
-            fdc_remark_sector(bad, "missing", place,
-                              "the file system needs it, and it is not found");
-}
+typedef struct {
+    fdc_clock_pair clocks;
+    fdc_fs *fs; /* may be NULL */
+    fdc_verify_report *report;
+    fdc_error *error;
+    uint32_t (*users)[FDC_MAX_SIDES][SECTOR_NUMBERS]; /* by cylinder: who needs each sector */
+    bool needed[FDC_MAX_CYLINDERS][FDC_MAX_SIDES];    /* whether anybody needs one of a track */
 
-static bool read_tracks(fdc_driver *driver, const fdc_fs *fs, fdc_verify_report *report,
-                        fdc_error *error) {
-    const fdc_disk *disk = fdc_driver_disk(driver);
-    unsigned total = disk->cylinders * disk->sides;
-    fdc_buffer store = {0};
+    /* Of the track in hand. */
+    fdc_place place;
+    uint16_t sizes[SECTOR_NUMBERS]; /* 0 where no ID has that number */
     fdc_plan plan;
-    bool ok = true;
-    for (unsigned i = 0; ok && i < total; i++) {
-        fdc_place place = {i / disk->sides, i % disk->sides, 0};
-        ok = fdc_driver_seek(driver, place.cylinder, place.side, error) &&
-             fdc_driver_read_track(driver, &plan, &store, error) &&
-             fdc_host_progress(driver->host, i + 1, total, error);
-        if (ok)
-            note_sectors(&plan, place, report);
-        if (ok && fs)
-            note_missing(fs, &plan, place, &report->bad_sectors);
+    fdc_buffer store;
+} verifier;
+
+static void claim(verifier *check, fdc_place place, uint32_t user) {
+    if (place.cylinder >= FDC_MAX_CYLINDERS || place.side >= FDC_MAX_SIDES ||
+        place.sector >= SECTOR_NUMBERS)
+        return;
+    check->users[place.cylinder][place.side][place.sector] = user;
+    check->needed[place.cylinder][place.side] = true;
+}
+
+static void claim_used_sectors(verifier *check) {
+    const fdc_catalogue *catalogue = fdc_fs_catalogue(check->fs);
+    fdc_place place;
+    for (unsigned i = 0; i < catalogue->count; i++) {
+        const fdc_file *file = &catalogue->files[i];
+        for (unsigned sector = 0; !file->deleted && sector < file->sectors; sector++)
+            if (fdc_fs_locate(check->fs, file, sector, &place))
+                claim(check, place, FIRST_FILE + i);
     }
-    fdc_buffer_free(&store);
-    return ok;
+    for (unsigned sector = 0; fdc_fs_locate_catalogue(check->fs, sector, &place); sector++)
+        claim(check, place, CATALOGUE);
+}
+
+static bool read_catalogue(verifier *check) {
+    fdc_driver *driver = check->clocks.first;
+    fdc_error *error = check->error;
+    if (check->report->filesystem == FDC_FS_NONE)
+        return true;
+    check->users = calloc(FDC_MAX_CYLINDERS, sizeof *check->users);
+    if (!check->users)
+        return FDC_FAIL_MEMORY(error);
+    driver->sought.cylinder = FDC_MAX_CYLINDERS;
+    check->fs = fdc_fs_mount(driver, error);
+    if (check->fs) {
+        fdc_fs_check(check->fs, &check->report->catalogue_faults);
+        claim_used_sectors(check);
+        return true;
+    }
+    if (!fdc_is_sector_fault(error) && error->code != FDC_NO_FILESYSTEM)
+        return false;
+    fdc_remark_file(&check->report->catalogue_faults, "unreadable", -1,
+                    "the catalogue cannot be read: %.200s", error->detail);
+    claim(check, driver->sought, CATALOGUE);
+    return true;
+}
+
+static void note_bad(verifier *check, unsigned r, const char *code, const char *text) {
+    check->place.sector = r;
+    check->sizes[r] = LISTED;
+    fdc_remark_sector(&check->report->bad_sectors, code, check->place, text);
+}
+
+static void note_unread(verifier *check, const fdc_sector *stored, const char *code,
+                        const char *text) {
+    note_bad(check, stored->r, code, text);
+    check->report->sectors++;
+}
+
+/* A sector whose ID has been read rightly. A weak one may have a right CRC by luck. */
+static void note_sector(verifier *check, const fdc_plan_sector *sector, bool weak) {
+    if (sector->no_data)
+        note_bad(check, sector->id.r, "no_data", "it has no data field");
+    else if (weak)
+        note_bad(check, sector->id.r, "data_crc_error", "its data is weak, and has a CRC error");
+    else if (sector->data_crc_error)
+        note_bad(check, sector->id.r, "data_crc_error", "its data has a CRC error");
+    else if (!check->sizes[sector->id.r])
+        check->sizes[sector->id.r] = (uint16_t)sector->size;
+    check->report->deleted_marks += sector->deleted;
+    check->report->sectors++;
+}
+
+/* A damaged ID counts as it is stored: a chip may skip one, or see one in noise. */
+static void note_odd_track(verifier *check, const fdc_driver *driver, const fdc_track *track) {
+    const fdc_plan *plan = &check->plan;
+    bool noted[FDC_PLAN_MAX_SECTORS] = {false};
+    fdc_scan scan;
+    fdc_scan_track(track, &scan);
+    for (const fdc_sector *stored = scan.sectors; stored < scan.sectors + scan.count; stored++) {
+        const fdc_plan_sector *read = fdc_plan_reading_of(driver, plan, track, stored);
+        if (read)
+            noted[read - plan->sectors] = true;
+        if (!stored->id_crc_ok)
+            note_unread(check, stored, "id_crc_error", "its ID has a CRC error");
+        else if (!read || read->id.crc_error)
+            note_unread(check, stored, "unreadable", fdc_why_unseen(driver, track));
+        else
+            note_sector(check, read, stored->weak);
+    }
+    for (unsigned i = 0; i < plan->count; i++)
+        if (!noted[i] && !plan->sectors[i].id.crc_error)
+            note_sector(check, &plan->sectors[i], false);
+}
+
+static void note_missing(verifier *check, unsigned r, uint32_t user) {
+    const fdc_catalogue *catalogue = check->fs ? fdc_fs_catalogue(check->fs) : NULL;
+    unsigned size = check->sizes[r];
+    if (size && (!catalogue || size >= catalogue->sector_size))
+        return;
+    char who[128] = "the catalogue", text[200];
+    if (catalogue && user >= FIRST_FILE)
+        snprintf(who, sizeof who, "\"%.120s\"",
+                 fdc_fs_path_text(check->fs, &catalogue->files[user - FIRST_FILE]).text);
+    if (size)
+        snprintf(text, sizeof text, "%s needs %u bytes of it, and it has %u", who,
+                 catalogue->sector_size, size);
+    else
+        snprintf(text, sizeof text, "%s needs it, and it is not found", who);
+    note_bad(check, r, "missing", text);
+}
+
+static void note_needed(verifier *check) {
+    unsigned cylinder = check->place.cylinder, side = check->place.side;
+    if (!check->needed[cylinder][side])
+        return;
+    for (unsigned r = 0; r < SECTOR_NUMBERS; r++)
+        if (check->users[cylinder][side][r] != NOBODY)
+            note_missing(check, r, check->users[cylinder][side][r]);
+}
+
+/* After `note_needed`, what is still absent is free. */
+static void count_absent(verifier *check) {
+    unsigned first,
+        count = fdc_fs_track_sectors(check->fs, check->place.cylinder, check->place.side, &first);
+    for (unsigned r = first; r < first + count; r++)
+        check->report->absent_free_sectors += !check->sizes[r % SECTOR_NUMBERS];
+}
+
+static bool read_track(verifier *check, const fdc_track *track) {
+    fdc_verify_report *report = check->report;
+    fdc_track_need(track);
+    fdc_driver *driver = fdc_clock_pair_choose(&check->clocks, track, check->error);
+    if (!driver ||
+        !fdc_driver_seek(driver, check->place.cylinder, check->place.side, check->error) ||
+        !fdc_driver_read_track(driver, &check->plan, &check->store, check->error))
+        return false;
+    unsigned before = report->sectors;
+    for (unsigned i = 0; check->plan.whole && i < check->plan.count; i++)
+        note_sector(check, &check->plan.sectors[i], false);
+    if (!check->plan.whole)
+        note_odd_track(check, driver, track);
+    report->tracks += report->sectors > before;
+    report->unformatted_tracks += report->sectors == before;
+    return true;
+}
+
+/* A file may reach past the disk's shape, so every place has its turn. */
+static bool check_tracks(verifier *check) {
+    const fdc_disk *disk = fdc_driver_disk(check->clocks.first);
+    unsigned done = 0, total = disk->cylinders * disk->sides;
+    for (unsigned i = 0; i < FDC_MAX_CYLINDERS * FDC_MAX_SIDES; i++) {
+        unsigned cylinder = i / FDC_MAX_SIDES, side = i % FDC_MAX_SIDES;
+        bool exists = cylinder < disk->cylinders && side < disk->sides;
+        if (!exists && !check->needed[cylinder][side])
+            continue;
+        check->place = (fdc_place){cylinder, side, 0};
+        memset(check->sizes, 0, sizeof check->sizes);
+        if (exists && !(read_track(check, fdc_disk_track(disk, cylinder, side)) &&
+                        fdc_host_progress(check->clocks.first->host, ++done, total, check->error)))
+            return false;
+        note_needed(check);
+        if (exists && check->fs)
+            count_absent(check);
+    }
+    return true;
 }
 
 bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *error) {
+    verifier check = {.clocks = {.first = driver}, .report = report, .error = error};
     report->board = driver->host->board->model.kind;
-    if (!fdc_fs_detect(fdc_driver_disk(driver), &report->filesystem, error))
-        return false;
-    fdc_fs *fs = fdc_fs_mount(driver, error);
-    if (fs)
-        fdc_fs_check(fs, &report->catalogue_faults);
-    else if (fdc_is_sector_fault(error))
-        fdc_remark_file(&report->catalogue_faults, "unreadable", -1,
-                        "the catalogue cannot be read: %.200s", error->detail);
-    else if (error->code != FDC_NO_FILESYSTEM)
-        return false;
-    bool ok = read_tracks(driver, fs, report, error);
-    fdc_fs_free(fs);
+    bool ok = fdc_fs_detect(fdc_driver_disk(driver), &report->filesystem, error) &&
+              read_catalogue(&check) && check_tracks(&check);
+    fdc_clock_pair_finish(&check.clocks);
+    fdc_fs_free(check.fs);
+    fdc_buffer_free(&check.store);
+    free(check.users);
     if (report->bad_sectors.kept.failed || report->catalogue_faults.kept.failed)
         return FDC_FAIL_MEMORY(error);
     return ok;
 }
 
-bool fdc_verify_alone(fdc_disk *disk, fdc_board_kind kind, fdc_verify_report *report,
+bool fdc_verify_alone(fdc_disk *disk, fdc_board_kind board, fdc_verify_report *report,
                       fdc_error *error) {
-    if (kind == FDC_BOARD_KINDS && !fdc_choose_board(disk, false, &kind, error))
-        return false;
-    fdc_board board;
-    fdc_host host;
-    fdc_driver driver;
+    fdc_station station;
     fdc_unit unit = fdc_choose_unit(disk);
-    fdc_board_init(&board, fdc_choose_model(kind, disk));
-    fdc_board_connect(&board, 0, &unit);
-    fdc_host_init(&host, &board, NULL);
-    return fdc_driver_start(&driver, &host, error) && fdc_verify_disk(&driver, report, error);
+    return (board != FDC_BOARD_KINDS || fdc_choose_board(disk, false, &board, error)) &&
+           fdc_station_start(&station, fdc_choose_model(board, disk), &unit, 1, error) &&
+           fdc_verify_disk(&station.driver, report, error);
 }
 
 void fdc_verify_report_free(fdc_verify_report *report) {

@@ -10,6 +10,7 @@ typedef struct {
     unsigned tracks, unformatted_tracks;
     unsigned sectors, deleted_marks;
     fdc_remarks bad_sectors, catalogue_faults;
+    unsigned absent_free_sectors; /* the file system has room for them, and nothing in them */
 } fdc_verify_report;
 
 /* Fills a zeroed report, which the caller frees even on failure. What it finds wrong with the disk

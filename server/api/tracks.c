@@ -197,6 +197,7 @@ static bool put_sector(fdcd_request *request) {
                   &(fdcd_image){.id = id, .cylinders = disk->cylinders, .sides = disk->sides}, &at);
     if (ok) {
         at.track = disk->tracks[at.cylinder][at.side];
+        fdc_track_need(at.track);
         fdc_scan_track(at.track, &at.scan);
         ok = write_sector(operation, disk, &at, deleted, &outcome);
     }

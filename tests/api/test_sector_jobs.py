@@ -113,12 +113,6 @@ def test_verify_lists_each_bad_sector(damaged):
         for fault in [(2, "data_crc_error"), (3, "id_crc_error"), (4, "no_data")]]
 
 
-def test_verify_misses_what_the_file_system_needs(disk):
-    disk.job("format", layout=[{"cylinder": 2, "side": 1, "sectors": 15}])
-    [bad] = disk.job("verify")["bad_sectors"]
-    assert (bad["cylinder"], bad["side"], bad["sector"], bad["code"]) == (2, 1, 16, "missing")
-
-
 @pytest.mark.parametrize("name", real_images("data_crc_errors"))
 def test_real_disks_verify_with_their_known_faults(api, shared, name):
     facts = image_facts(shared, name)

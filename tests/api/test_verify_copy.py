@@ -1,0 +1,90 @@
+"""Verify and copy pass over nothing, and call only what is needed missing."""
+
+import pytest
+
+from support.dos import Disk, place
+from support.image_files import Sector, dsk, noise
+
+BOARDS = ["beta128", "plus3"]
+
+
+def track_of(count, bad=()):
+    return [Sector(r, 2, bytes([r]) + noise(511), (0x20, 0x20) if r in bad else (0, 0))
+            for r in range(1, count + 1)]
+
+
+def faults(result, key="bad_sectors"):
+    return [(bad["cylinder"], bad["side"], bad["sector"], bad["code"]) for bad in result[key]]
+
+
+@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("counts", [(9, 18, 9), (18, 9, 18)])
+def test_a_track_of_the_other_density_is_read_and_copied(api, board, counts):
+    tracks = [track_of(counts[0]), track_of(counts[1], bad={7}), track_of(counts[2])]
+    disk = Disk.imported(api, dsk(tracks), "a.dsk")
+    result = disk.job("verify", board=board)
+    assert (result["sectors"], faults(result)) == (sum(counts), [(1, 0, 7, "data_crc_error")])
+    [read] = disk.job("read", board=board, sectors=[place(1, 0, 9)])["sectors"]
+    assert read["data"] == tracks[1][8].data.hex()
+    job = api.post("/v1/jobs", {"type": "copy", "from": disk.id, "board": board}, expect=201).json
+    assert job["result"]["exact"] and job["result"]["sectors"] == sum(counts)
+    assert Disk(api, job["image"]).sector(1, 0, 9) == tracks[1][8].data
+
+
+@pytest.mark.parametrize("filesystem, name, absent", [
+    ("trdos", "a.C", 16), ("plus3dos", "A.BIN", 9)])
+def test_absent_free_space_is_only_counted(api, filesystem, name, absent):
+    disk = Disk.formatted(api, filesystem=filesystem, cylinders=40, sides=1)
+    disk.put(name, noise(700))
+    disk.job("format", layout=[{"cylinder": 5, "sectors": [99]}])
+    result = disk.job("verify")
+    assert result["ok"] and result["absent_free_sectors"] == absent
+
+
+def test_what_a_file_needs_is_missing_until_it_is_erased(api):
+    disk = Disk.formatted(api, cylinders=4)
+    disk.put("game.C", noise(3 * 256))
+    disk.put("last.C", noise(256))
+    disk.job("format", layout=[{"cylinder": 0, "side": 1, "sectors": [1, {"r": 2, "n": 0}, 4]}])
+    result = disk.job("verify")
+    assert faults(result) == [(0, 1, 2, "missing"), (0, 1, 3, "missing")]
+    assert all('"game.C" needs' in bad["detail"] for bad in result["bad_sectors"])
+    assert result["absent_free_sectors"] == 12
+    api.delete(disk.file("game.C"), expect=200)
+    assert faults(disk.job("verify")) == []
+
+
+@pytest.mark.parametrize("lost, catalogue_faults", [(1, ["unreadable"]), (5, [])])
+def test_a_sector_of_the_directory_is_missing(api, lost, catalogue_faults):
+    disk = Disk.formatted(api, cylinders=4)
+    system = disk.sector(0, 0, 9).hex()
+    disk.job("format", layout=[{"cylinder": 0, "side": 0, "sectors": [
+        {"r": r, "data": system} if r == 9 else r for r in range(1, 17) if r != lost]}])
+    result = disk.job("verify")
+    assert faults(result) == [(0, 0, lost, "missing")]
+    assert [fault["code"] for fault in result["catalogue_faults"]] == catalogue_faults
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_an_id_without_data_does_not_pass_for_its_namesake(api, board):
+    disk = Disk.formatted(api, cylinders=1, sides=1,
+                          layout={"sectors": [{"r": 1, "no_data": True}, 2, 1]})
+    assert faults(disk.job("verify", board=board)) == [(0, 0, 1, "no_data")]
+
+
+def test_a_blank_disk_is_not_ok_and_has_no_bad_sector(api):
+    disk = Disk(api, api.post("/v1/images", {"cylinders": 3}, expect=201).json["id"])
+    result = disk.job("verify")
+    assert (result["ok"], result["unformatted_tracks"], faults(result)) == (False, 6, [])
+
+
+def test_verify_agrees_with_the_map_of_each_protected_disk(api, shared):
+    for path in sorted((shared / "boot/disks").iterdir()):
+        disk = Disk.real(api, path)
+        sectors = [(track["cylinder"], track["side"], at["r"], at["id_crc_ok"] and at["data_crc_ok"])
+                   for track in api.get(f"{disk.path}/tracks").json["items"]
+                   for at in track["sectors"]]
+        result = disk.job("verify")
+        assert result["sectors"] == len(sectors), path.name
+        assert [bad[:3] for bad in faults(result) if bad[3] != "missing"] == [
+            sector[:3] for sector in sectors if not sector[3]], path.name
