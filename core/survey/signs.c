@@ -166,6 +166,6 @@ const fdc_sign fdc_general_signs[] = {
     {"short_track", "shorter than the rest", UNUSUAL, .of_track = is_shorter},
     {"extra_cylinder", "formatted past cylinder 79", UNUSUAL, .of_track = is_extra},
     {"marks_without_id", "with address marks but no ID", UNUSUAL, .of_track = has_marks_alone},
-    {"unformatted", "unformatted", FDC_STATE_UNFORMATTED, .of_track = is_unformatted},
+    {"unformatted", NULL, FDC_STATE_UNFORMATTED, .of_track = is_unformatted},
     {0},
 };

@@ -24,7 +24,8 @@ typedef struct {
 /* It has one of the two tests. */
 typedef struct {
     const char *id;
-    const char *phrase; /* follows "3 sectors" or "1 track" */
+    const char
+        *phrase; /* follows "3 sectors" or "1 track"; without one, the id stands before the noun */
     fdc_track_state state;
     bool (*of_sector)(const fdc_sector_site *at);
     bool (*of_track)(const fdc_track_outline *track, const fdc_track_outline *usual);

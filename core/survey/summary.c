@@ -6,6 +6,10 @@
 
 #include "../base/bytes.h"
 
+enum {
+    LENGTH_GRAIN = 2048 /* cells: about what drives differ by */
+};
+
 typedef struct {
     const fdc_disk *disk;
     fdc_summary *summary; /* has an oddity for each sign, until the unseen ones are dropped */
@@ -122,17 +126,24 @@ static void survey_sectors(surveyor *survey, unsigned index) {
     survey->summary->sectors += scan->count;
 }
 
-/* The first track of the commonest layout; on a disk without an ID, the first track. */
+/* Of the commonest layout, the track with most others of its length and encoding. On a disk
+ * without an ID, the first track. */
 static unsigned find_usual(const surveyor *survey) {
-    const fdc_track_outline *outlines = survey->outlines;
-    unsigned usual = 0, most = 0;
-    for (unsigned i = 0; i < survey->track_count - most; i++) {
-        unsigned alike = 0;
-        for (unsigned k = i; outlines[i].sectors && k < survey->track_count; k++)
-            alike += outlines[k].sectors && outlines[k].layout == outlines[i].layout;
-        if (alike > most) {
-            most = alike;
-            usual = i;
+    const fdc_track_outline *first = survey->outlines, *end = first + survey->track_count;
+    unsigned usual = 0, best = 0;
+    for (const fdc_track_outline *track = first; track < end; track++) {
+        unsigned alike = 0, same = 0;
+        for (const fdc_track_outline *other = first; track->sectors && other < end; other++) {
+            if (!other->sectors || other->layout != track->layout)
+                continue;
+            alike++;
+            same += other->cells / LENGTH_GRAIN == track->cells / LENGTH_GRAIN &&
+                    other->has_fm == track->has_fm;
+        }
+        unsigned score = alike * survey->track_count + same;
+        if (score > best) {
+            best = score;
+            usual = (unsigned)(track - first);
         }
     }
     return usual;
@@ -168,6 +179,13 @@ static void survey_tracks(surveyor *survey) {
     }
 }
 
+static void describe_oddity(const fdc_sign *sign, fdc_oddity *oddity) {
+    static const char *const nouns[2][2] = {{"track", "tracks"}, {"sector", "sectors"}};
+    const char *noun = nouns[sign->of_sector != NULL][oddity->count > 1];
+    snprintf(oddity->text, sizeof oddity->text, "%s %s %s", grouped(oddity->count).text,
+             sign->phrase ? noun : sign->id, sign->phrase ? sign->phrase : noun);
+}
+
 /* Words the oddities that were seen, and drops the rest. False if one lacks some of its places. */
 static bool keep_seen(const surveyor *survey) {
     fdc_summary *summary = survey->summary;
@@ -177,9 +195,7 @@ static bool keep_seen(const surveyor *survey) {
         fdc_oddity oddity = summary->oddities[i];
         if (!oddity.count)
             continue;
-        snprintf(oddity.text, sizeof oddity.text, "%s %s%s %s", grouped(oddity.count).text,
-                 survey->signs[i]->of_sector ? "sector" : "track", oddity.count == 1 ? "" : "s",
-                 survey->signs[i]->phrase);
+        describe_oddity(survey->signs[i], &oddity);
         complete &= !oddity.places.failed;
         summary->oddities[kept++] = oddity;
     }
@@ -209,15 +225,13 @@ bool fdc_summarise(const fdc_disk *disk, fdc_summary *summary, fdc_error *error)
 }
 
 bool fdc_summary_try_formats(const fdc_disk *disk, fdc_summary *summary, fdc_error *error) {
-    const fdc_format *format;
+    uint64_t keeping;
+    if (!fdc_formats_keeping(disk, &keeping, error))
+        return false;
     summary->format_count = 0;
-    for (unsigned i = 0; i < FDC_SUMMARY_MAX_FORMATS && (format = fdc_format_at(i)); i++) {
-        bool whole = false;
-        if (format->write && !fdc_format_keeps(disk, format, &whole, error))
-            return false;
-        if (whole)
-            summary->formats[summary->format_count++] = format;
-    }
+    for (unsigned i = 0; i < FDC_SUMMARY_MAX_FORMATS; i++)
+        if (keeping >> i & 1)
+            summary->formats[summary->format_count++] = fdc_format_at(i);
     summary->formats_tried = true;
     return true;
 }

@@ -66,7 +66,7 @@ typedef struct {
  * only for want of memory. */
 bool fdc_summarise(const fdc_disk *disk, fdc_summary *summary, fdc_error *error);
 
-/* Adds the formats to which an export loses nothing. This takes longer than all the rest. */
+/* Adds the formats that lose nothing of the disk, and give it back on import. */
 bool fdc_summary_try_formats(const fdc_disk *disk, fdc_summary *summary, fdc_error *error);
 
 void fdc_summary_free(fdc_summary *summary);

@@ -101,6 +101,7 @@ def test_real_protections_are_named(api, shared, path, named):
 def test_the_lossless_formats_are_those_whose_export_is_not_refused(api, layout):
     disk = Disk.formatted(api, cylinders=2, layout=layout)
     writable = [row["name"] for row in api.items("/v1/formats") if row["writes"]]
-    kept = [name for name in writable if api.get(f"{disk.path}/export", format=name).status == 200]
+    kept = [name for name in writable if api.get(f"{disk.path}/export", format=name).status == 200
+            and name != "img"]  # it holds the bytes, but would come back as a PC's sectors
     assert summary_of(disk)["lossless_formats"] == kept
     assert "hfe3" in kept and kept != writable

@@ -6,10 +6,12 @@ from selenium.webdriver import Keys
 
 from bench.map_draw import click_to_map_ms
 
-from .disks import formatted
+from .disks import formatted, job, noise, put_file
 
 PLATTER = ".platter canvas"
 GRID = ".grid canvas"
+MARKS = ".grid .overlay"
+CHECKS = "[aria-label='Through the controller']"
 
 
 def on_platter(page, cylinder, offset):
@@ -85,6 +87,58 @@ def test_the_summary_knows_false_and_repeated_ids(page, api):
         "1 sector whose ID names another side 0.0 #2",
         "1 sector with the number of an earlier one 0.0 #2",
     ]
+
+
+def test_the_summary_names_the_formats_that_lose_nothing(page, api, odd):
+    names = api.get(f"/v1/images/{odd}/summary").json["lossless_formats"]
+    page.open(f"/images/{odd}")
+    page.click(", ".join(names).upper())
+    page.arrives(f"/images/{odd}/export")
+
+
+def test_verify_lights_its_faults_on_the_map(page, odd):
+    page.open(f"/images/{odd}")
+    page.click("Verify")
+    page.sees("3 bad sectors and 1 catalogue fault.", CHECKS)
+    assert page.texts(f"{CHECKS} .findings li") == [
+        "1 sector with a data CRC error 1.0 #5 Details",
+        "1 sector with an ID CRC error 2.0 #9 Details",
+        "1 sector without a data field 4.0 #16 Details",
+        "1 fault in the catalogue Details"]
+    page.until(lambda: page.pixel(MARKS, *in_grid(page, 1, 4)) == page.colour("lit"))
+    assert page.pixel(MARKS, *in_grid(page, 3, 12)) is None
+    page.click("Clear")
+    page.until(lambda: page.pixel(MARKS, *in_grid(page, 1, 4)) is None)
+
+
+def test_verify_names_the_file_that_lacks_a_sector(page, api):
+    image = formatted(api, cylinders=10, sides=1)
+    put_file(api, image, "game.C", noise(512))
+    page.open(f"/images/{image}")
+    page.click("Verify")
+    page.sees("160 sectors read, and no fault.", CHECKS)
+    job(api, type="format", image=image, layout={"tracks": [{"cylinder": 1, "sectors": 1}]})
+    page.open(f"/images/{image}")
+    page.click("Verify")
+    page.click("Details")
+    page.sees('cylinder 1 side 0 sector 2: "game.C" needs it', CHECKS)
+    page.sees("Absent but free, so no fault: 14 sectors.", CHECKS)
+    page.until(lambda: page.pixel(MARKS, *in_grid(page, 1, 9)) == page.colour("lit"))
+
+
+def test_a_copy_shows_what_it_has_lost(page, odd):
+    page.open(f"/images/{odd}")
+    page.click("Copy…")
+    page.click("Copy")
+    page.sees("The copy is exact: 138 sectors.", CHECKS)
+    page.click("Copy…")
+    page.type("name", "spare")
+    page.choose("board", "+3 (µPD765)")
+    page.click("Copy")
+    page.sees("The copy differs in", CHECKS)
+    page.until(lambda: page.pixel(MARKS, *in_grid(page, 4, 15)) == page.colour("lit"))
+    page.click("The copy")
+    page.sees("spare", "h1")
 
 
 def test_arrow_keys_walk_the_grid(page, api):

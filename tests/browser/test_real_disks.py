@@ -20,7 +20,7 @@ def recorded(shared, name):
 @pytest.mark.parametrize("name, oddity, state, lossy, faithful", [
     ("eyeache.trd.gz", None, None, "mgt", "trd"),
     ("voron1.fdi.gz", "1 sector with a data CRC error", "Data CRC error", "trd", "fdi"),
-    ("afterburner-cpc.dsk.gz", "1 sector with weak bits", "Weak", "trd", "edsk"),
+    ("afterburner-cpc.dsk.gz", "1 sector like Speedlock's weak one", "Weak", "trd", "edsk"),
 ])
 def test_every_flow(page, api, shared, name, oddity, state, lossy, faithful):
     page.open()

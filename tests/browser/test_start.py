@@ -10,6 +10,14 @@ from .disks import formatted, noise
 TRD = noise(2048).replace(b"\0", b"\1") + bytes(655360 - 2048)
 
 
+def zip_of(files):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as entries:
+        for name, content in files.items():
+            entries.writestr(name, content)
+    return archive.getvalue()
+
+
 def shown_image(page):
     page.find("[data-view=disk]")
     return int(page.address.rpartition("/")[2])
@@ -55,16 +63,44 @@ def test_a_file_that_is_no_image_shows_the_servers_detail(page, api):
 
 
 def test_a_zip_of_several_images_asks_which(page, api):
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as entries:
-        entries.writestr("a.trd", bytes(655360))
-        entries.writestr("b.trd", TRD)
-    page.refusals.append(api.post("/v1/images/import", archive.getvalue()).status)
+    archive = zip_of({"a.trd": bytes(655360), "b.trd": TRD})
+    page.refusals.append(api.post("/v1/images/import", archive).status)
     page.open()
-    page.pick("image", "two.zip", archive.getvalue())
+    page.pick("image", "two.zip", archive)
     page.choose("entry", "b.trd")
     page.click("Import")
     assert api.get(f"/v1/images/{shown_image(page)}/export", format="trd").body == TRD
+
+
+def test_many_files_are_imported_in_turn_and_each_has_its_line(page, api):
+    files = {"one.trd": TRD, "diary.txt": b"dear diary", "cut.trd": bytes(5000),
+             "two.zip": zip_of({"a.trd": bytes(655360), "b.trd": TRD})}
+    for name, content in files.items():
+        (page.folder / name).write_bytes(content)
+    refusal = api.post("/v1/images/import", b"dear diary", name="diary.txt")
+    page.refusals += [refusal.status, api.post("/v1/images/import", files["two.zip"]).status]
+    page.open()
+    page.find("[name=image]").send_keys("\n".join(str(page.folder / name) for name in files))
+    page.sees("4 images imported, 1 refused", "[aria-label=Import]")
+    assert page.texts("[aria-label=Import] .name") == [
+        "diary.txt", "one.trd", "cut.trd", "a.trd", "b.trd"]
+    assert page.text("[aria-label=Import] .failed") == refusal.json["detail"]
+    page.until(lambda: page.texts("table[aria-label=Images] .name")[:1] == ["b.trd"])
+    page.click("one.trd")
+    shown_image(page)
+    page.browser.back()
+    page.click("Close")
+    assert not page.texts("[aria-label=Import]")
+
+
+def test_a_zip_can_be_imported_whole(page, api):
+    archive = zip_of({"a.trd": bytes(655360), "b.trd": TRD})
+    page.refusals.append(api.post("/v1/images/import", archive).status)
+    page.open()
+    page.pick("image", "two.zip", archive)
+    page.choose("entry", "All 2")
+    page.click("Import")
+    page.sees("2 images imported", "[aria-label=Import]")
 
 
 def test_search_and_paging(page, api):
@@ -92,7 +128,8 @@ def test_export_warns_only_where_something_is_lost(page, api, odd):
     path = f"/v1/images/{odd}/export"
     page.open(f"/images/{odd}/export")
     page.until(lambda: "Checking" not in page.text("main"))
-    assert len(page.texts("[data-format]")) == 12
+    assert len(page.texts("[data-format]")) == sum(
+        row["writes"] for row in api.items("/v1/formats"))
     assert page.text("[data-format=hfe] .verdict") == "Keeps all sectors and marks"
     page.click("Download as HFE")
     assert page.downloaded("odd.hfe") == api.get(path, format="hfe").body
@@ -103,6 +140,16 @@ def test_export_warns_only_where_something_is_lost(page, api, odd):
     page.until(lambda: page.texts("dialog li") == losses)
     page.click("Export anyway")
     assert page.downloaded("odd.trd") == api.get(path, format="trd", lossy=True).body
+
+
+def test_a_40_track_disk_exports_double_stepped(page, api):
+    image = formatted(api, cylinders=40, name="forty")
+    page.open(f"/images/{image}/export")
+    page.find("[name=double_step]").click()
+    page.arrives(f"/images/{image}/export?double_step=true")
+    page.click("Download as HFE")
+    assert page.downloaded("forty.hfe") == api.get(
+        f"/v1/images/{image}/export", format="hfe", double_step=True).body
 
 
 def test_settings_and_delete(page, api):

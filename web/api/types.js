@@ -21,6 +21,7 @@
  * @property {string} name
  * @property {string} title
  * @property {string[]} extensions
+ * @property {boolean} reads
  * @property {boolean} writes
  */
 
@@ -65,6 +66,27 @@
  * @property {number} side
  * @property {number | null} [position]
  * @property {number | null} [sector]
+ */
+
+/**
+ * @typedef {object} Summary
+ * @property {number} sectors
+ * @property {number} empty_sectors
+ * @property {string | null} usual_track
+ * @property {{text: string, state: string, places: Place[]}[]} oddities
+ * @property {string[] | null} lossless_formats
+ *
+ * @typedef {{cylinder: number, side: number, sector: number, code: string, detail: string}} Remark
+ *
+ * @typedef {object} VerifyResult
+ * @property {boolean} ok
+ * @property {number} sectors
+ * @property {number} absent_free_sectors
+ * @property {number} bad_sector_count
+ * @property {Remark[]} bad_sectors
+ * @property {{index: number | null, detail: string}[]} catalogue_faults
+ *
+ * @typedef {{exact: boolean, sectors: number, loss_count: number, losses: Remark[]}} CopyResult
  */
 
 /**

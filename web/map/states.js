@@ -5,6 +5,7 @@
 
 import { colour } from '../ui/canvas.js';
 import { el } from '../ui/dom.js';
+import { count, grouped } from '../ui/text.js';
 
 const SVG = 'http://www.w3.org/2000/svg';
 
@@ -34,6 +35,19 @@ export function sectorState(sector) {
   if (!sector.data_crc_ok) return 'data-crc';
   if (sector.deleted) return 'deleted';
   return sector.fill === null ? 'good' : 'empty';
+}
+
+/**
+ * As "16 × 256 bytes, MFM".
+ * @param {Track} track
+ */
+export function describeLayout({ sectors, encoding }) {
+  if (sectors.length === 0) return 'Unformatted';
+  const sizes = new Set(sectors.map(({ size }) => size ?? 0).filter(Boolean));
+  const shape = sizes.size === 1
+    ? `${sectors.length} × ${grouped([...sizes][0])} bytes`
+    : `${count(sectors.length, 'sector')}${sizes.size ? ' of mixed sizes' : ''}`;
+  return `${shape}, ${encoding === 'mixed' ? 'FM and MFM' : encoding.toUpperCase()}`;
 }
 
 /**

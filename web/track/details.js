@@ -23,6 +23,7 @@ function crc(value, right) {
 function describeState(sector) {
   const state = sectorState(sector);
   if (state === 'empty') return `Empty (${hex(sector.fill ?? 0)})`;
+  if (sector.data_crc_ok && sector.size !== 128 * 2 ** sector.n) return 'Good on a WD179x alone';
   return STATES[state].label + (sector.deleted && state !== 'deleted' ? ', deleted mark' : '');
 }
 

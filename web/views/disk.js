@@ -1,14 +1,14 @@
-// The disk: its map, and what is unusual on it.
+// The disk: its map, what is unusual on it, and what verify and copy make of it.
 
 /** @import { Place, Track } from '../api/types.js' */
 /** @import { Route, View } from '../router.js' */
 
 import { go, numberParameter, remember, trackAddress } from '../address.js';
+import { checksPanel } from '../map/checks.js';
 import { grids, loadSides, platters } from '../map/disk-map.js';
-import { describeLayout, findings, usualTrack } from '../map/findings.js';
-import { placeLinks } from '../map/place-links.js';
-import { STATES, legend, sectorState, swatch } from '../map/states.js';
-import { el, facts, hint, panel } from '../ui/dom.js';
+import { STATES, describeLayout, legend, sectorState } from '../map/states.js';
+import { loadSummary, summaryPanel } from '../map/summary.js';
+import { el, panel } from '../ui/dom.js';
 import { warningBox } from '../ui/notices.js';
 import { clamp, grouped, hex, placeName } from '../ui/text.js';
 import { frame, loadImage } from './frame.js';
@@ -22,7 +22,10 @@ const IDLE_READOUT = 'Click a sector to open its track, or use the arrow keys an
  */
 export async function diskView(route) {
   const { ids: [id], version, signal } = route;
-  const [image, sides] = await Promise.all([loadImage(route), loadSides(id, version, signal)]);
+  const [image, sides, summary] = await Promise.all([
+    loadImage(route), loadSides(id, version, signal),
+    loadSummary(id, { version, formats: false }, signal),
+  ]);
   const readout = el('p', { class: 'readout', role: 'status' });
   /** @type {Place | null} */
   let chosen = null;
@@ -42,14 +45,19 @@ export async function diskView(route) {
   const onPick = (/** @type {Place} */ place) => go(trackAddress(id, place));
   const handlers = { signal, onPoint: point, onPick };
   const maps = [platters(sides, handlers), grids(sides, handlers)];
-  const light = (/** @type {Place[] | null} */ lit) => maps.forEach((map) => map.mark({ lit }));
+  /** @type {Place[] | null} what the last job has found */
+  let faults = null;
+  /** @param {Place[] | null} places */
+  const light = (places) => maps.forEach((map) => map.mark({ lit: places ?? faults }));
+  const keepLit = (/** @type {Place[] | null} */ places) => light((faults = places));
   const warnings = importWarnings.get(id) ?? [];
 
   return {
     ...frame(route, image, 'Disk',
       warnings.length > 0 && warningBox('The import had to guess or repair:', warnings),
       el('div', { class: 'columns disk' },
-        summary(id, sides, light),
+        el('div', { class: 'stack' },
+          checksPanel(image, sides, light, keepLit), summaryPanel(image, summary, light, signal)),
         panel('Surface', maps[0].node, legend(), readout)),
       panel('Sectors by cylinder and position', maps[1].node)),
     keys: {
@@ -101,33 +109,4 @@ function describePlace(sides, place) {
   const size = sector.data_offset === null ? '' : ` · ${grouped(sector.size ?? 0)} bytes`;
   const state = STATES[sectorState(sector)].label;
   return `${placeName({ ...place, sector: sector.r })} · ID ${id}${size} · ${state}`;
-}
-
-/**
- * @param {number} image
- * @param {Track[][]} sides
- * @param {(places: Place[] | null) => void} light
- */
-function summary(image, sides, light) {
-  const tracks = sides.flat().sort((a, b) => a.cylinder - b.cylinder);
-  const sectors = tracks.flatMap((track) => track.sectors);
-  const usual = usualTrack(tracks);
-  const items = findings(tracks, usual).map(({ text, state, places }) => {
-    const item = el('li', {},
-      state ? swatch(state) : el('span', { class: 'swatch dot' }),
-      el('div', {}, el('p', {}, text), placeLinks(image, places, 3)));
-    item.addEventListener('pointerenter', () => light(places));
-    item.addEventListener('pointerleave', () => light(null));
-    return item;
-  });
-  return panel('Summary',
-    facts([
-      ['Usual track', usual ? describeLayout(usual) : 'None is formatted'],
-      ['Sectors', grouped(sectors.length)],
-      ['Empty', grouped(sectors.filter((sector) => sectorState(sector) === 'empty').length)],
-    ]),
-    items.length
-      ? [el('ul', { class: 'findings' }, items), hint('Links read cylinder.side #sector.')]
-      : el('p', { class: 'verdict ok' },
-        'Nothing unusual: every track has the same layout, and every CRC is right.'));
 }

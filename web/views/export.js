@@ -3,13 +3,16 @@
 /** @import { Format, Image } from '../api/types.js' */
 /** @import { Route, View } from '../router.js' */
 
+import { go, here } from '../address.js';
 import { Problem, download, get } from '../api/client.js';
 import { button } from '../ui/controls.js';
 import { ask } from '../ui/dialog.js';
-import { el, fill, hint, panel } from '../ui/dom.js';
+import { el, field, fill, hint, panel } from '../ui/dom.js';
 import { warningBox } from '../ui/notices.js';
 import { imageName } from '../ui/text.js';
 import { frame, loadImage } from './frame.js';
+
+const MOST_CYLINDERS_OF_A_40 = 48;
 
 /**
  * @param {Route} route
@@ -18,12 +21,17 @@ import { frame, loadImage } from './frame.js';
 export async function exportView(route) {
   /** @type {[Image, {items: Format[]}]} */
   const [image, formats] = await Promise.all([loadImage(route), get('formats', {}, route.signal)]);
+  const doubled = route.query.has('double_step');
   const rows = formats.items.filter((format) => format.writes)
-    .map((format) => formatRow(route, image, format));
+    .map((format) => formatRow(route, image, format, doubled));
+  const step = el('input', { type: 'checkbox', name: 'double_step', checked: doubled });
+  step.addEventListener('change', () => go(here({ double_step: step.checked || null })));
   // One at a time, as each check makes the whole file.
   void rows.reduce((earlier, { check }) => earlier.then(check), Promise.resolve());
   return frame(route, image, 'Export',
     panel('Export', hint('Each format is tried on this disk, to see what it would lose.'),
+      (doubled || image.cylinders <= MOST_CYLINDERS_OF_A_40) &&
+        field('Double-step, for an 80-track drive or a drive emulator', step),
       el('ul', { class: 'formats' }, rows.map(({ node }) => node))));
 }
 
@@ -40,10 +48,11 @@ function lossList([first, ...rest]) {
  * @param {Route} route
  * @param {Image} image
  * @param {Format} format
+ * @param {boolean} doubled
  */
-function formatRow({ signal }, image, format) {
+function formatRow({ signal }, image, format, doubled) {
   const path = `images/${image.id}/export`;
-  const query = { format: format.name, version: image.version };
+  const query = { format: format.name, version: image.version, double_step: doubled || null };
   const stem = imageName(image).replace(/(\.\w{2,4})?(\.gz|\.zip)?$/i, '');
   const fileName = `${stem}.${format.extensions[0] ?? format.name}`;
   const verdict = el('div', { class: 'hint' }, 'Checking…');

@@ -1,6 +1,6 @@
 // The start: open or make a disk, or find one that is stored.
 
-/** @import { Image, Page } from '../api/types.js' */
+/** @import { Format, Image, Page } from '../api/types.js' */
 /** @import { Route, View } from '../router.js' */
 
 import { currentAddress, go, remember } from '../address.js';
@@ -10,7 +10,7 @@ import { el, field, fill, hint, link, linkRows, panel, select, table } from '../
 import { showError } from '../ui/notices.js';
 import { cursor, pager } from '../ui/pager.js';
 import { imageName, moment } from '../ui/text.js';
-import { importZone } from './import.js';
+import { batchReport, importZone } from './import.js';
 
 const PAGE_SIZE = 20;
 
@@ -52,14 +52,17 @@ export async function startView({ query, signal }) {
     remember({ q: search.value, after: null });
     list(currentAddress().query).catch(showError);
   });
-  await list(query);
+  /** @type {[{items: Format[]}, void]} */
+  const [formats] = await Promise.all([get('formats', {}, signal), list(query)]);
+  const zone = importZone(formats.items, () => signal.aborted || list(currentAddress().query));
 
   return {
     title: 'Images',
     node: el('div', { class: 'stack', 'data-view': 'start' },
       el('h1', { class: 'unseen' }, 'Disk images'),
       el('div', { class: 'columns' },
-        panel('Open a disk', importZone()), panel('Make a new disk', newDiskForm())),
+        panel('Open a disk', zone), panel('Make a new disk', newDiskForm())),
+      batchReport,
       panel('Images', search, results)),
   };
 }

@@ -6,8 +6,7 @@
 
 import { currentAddress, go, trackAddress } from '../address.js';
 import { download } from '../api/client.js';
-import { describeLayout } from '../map/findings.js';
-import { swatch } from '../map/states.js';
+import { describeLayout, swatch } from '../map/states.js';
 import { TrackBrowser } from '../track/browser.js';
 import { loadTrack } from '../track/model.js';
 import { button } from '../ui/controls.js';
