@@ -10,8 +10,8 @@ static const fdc_board_info BOARDS[FDC_BOARD_KINDS] = {
     {"upd765", 4, 80, 2, 3546900, {0x2FFD, 0, 0, 0x3FFD, 0x1FFD, 0x4FFD}},
 };
 
-static const char *const CHIPS[FDC_CHIP_KINDS] = {"wd1793", "wd1791",  "wd1795",
-                                                  "wd1797", "upd765a", "i82077"};
+static const char *const CHIPS[FDC_CHIP_KINDS] = {"wd1793",  "wd1791", "wd1795", "wd1797",
+                                                  "upd765a", "i82077", "vg93"};
 
 const fdc_board_info *fdc_board_describe(fdc_board_kind kind) {
     return &BOARDS[kind];
@@ -51,7 +51,8 @@ fdc_board_model fdc_board_default(fdc_board_kind kind) {
 bool fdc_board_model_valid(fdc_board_model model) {
     unsigned usual = fdc_board_default(model.kind).mhz;
     return model.kind < FDC_BOARD_KINDS && model.chip < FDC_CHIP_KINDS &&
-           (model.chip < FDC_CHIP_UPD765A) == (model.kind == FDC_BOARD_BETA128) &&
+           (model.chip < FDC_CHIP_UPD765A || model.chip == FDC_CHIP_VG93) ==
+               (model.kind == FDC_BOARD_BETA128) &&
            (model.mhz == usual || model.mhz == 2 * usual);
 }
 
@@ -72,7 +73,9 @@ void fdc_board_init(fdc_board *board, fdc_board_model model) {
     for (unsigned index = 0; index < FDC_MAX_UNITS; index++)
         fdc_drive_connect(&board->cable.drives[index],
                           &(fdc_unit){.cylinders = info->cylinders, .sides = info->sides}, 0);
-    if (fdc_board_has_wd179x(board))
+    if (model.chip == FDC_CHIP_VG93)
+        fdc_wd179x_init_vg93(&board->chip.wd, model.mhz);
+    else if (fdc_board_has_wd179x(board))
         fdc_wd179x_init(&board->chip.wd, model.chip >= FDC_CHIP_WD1795, model.mhz);
     else
         fdc_upd765_init(&board->chip.upd, model.chip == FDC_CHIP_I82077, model.mhz,
@@ -151,8 +154,7 @@ const fdc_findings *fdc_board_findings(const fdc_board *board) {
 }
 
 fdc_time fdc_board_due(const fdc_board *board) {
-    return fdc_board_has_wd179x(board) ? fdc_wd179x_due(&board->chip.wd)
-                                       : fdc_upd765_due(&board->chip.upd);
+    return fdc_board_has_wd179x(board) ? fdc_wd179x_due(&board->chip.wd) : fdc_plus3_due(board);
 }
 
 bool fdc_board_step(fdc_board *board, fdc_time limit) {
@@ -166,7 +168,7 @@ bool fdc_board_step(fdc_board *board, fdc_time limit) {
     if (fdc_board_has_wd179x(board))
         fdc_beta128_event(board);
     else
-        fdc_upd765_event(&board->chip.upd, &board->cable);
+        fdc_plus3_event(board);
     return true;
 }
 

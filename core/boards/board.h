@@ -30,6 +30,7 @@ typedef enum {
     FDC_CHIP_WD1797,
     FDC_CHIP_UPD765A,
     FDC_CHIP_I82077,
+    FDC_CHIP_VG93, /* the KR1818VG93, a clone of the WD1793 */
     FDC_CHIP_KINDS
 } fdc_chip_kind;
 
@@ -135,7 +136,7 @@ void fdc_board_write(fdc_board *board, fdc_register reg, uint8_t value);
 unsigned fdc_board_signals(const fdc_board *board);
 const fdc_findings *fdc_board_findings(const fdc_board *board);
 
-/* When the chip next does something, or FDC_NEVER. */
+/* When the chip or a drive next does something, or FDC_NEVER. */
 fdc_time fdc_board_due(const fdc_board *board);
 
 /* Runs the next event if it is due by `limit`. Otherwise moves the clock there, never back, and

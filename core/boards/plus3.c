@@ -14,9 +14,8 @@ bool fdc_plus3_decode(fdc_board_kind kind, uint16_t port, fdc_register *reg) {
 
 void fdc_plus3_rewire(fdc_board *board) {
     fdc_channel_flush(&board->chip.upd.channel, &board->cable);
-    for (unsigned index = 0; index < FDC_MAX_UNITS; index++)
-        board->cable.drives[index].motor =
-            board->model.kind == FDC_BOARD_UPD765 || board->latch & FDC_PLUS3_MOTOR;
+    fdc_cable_run_motors(&board->cable,
+                         board->model.kind == FDC_BOARD_UPD765 || board->latch & FDC_PLUS3_MOTOR);
     fdc_upd765_drives_changed(&board->chip.upd, &board->cable);
 }
 
@@ -27,6 +26,8 @@ uint8_t fdc_plus3_peek(const fdc_board *board, fdc_register reg) {
 }
 
 uint8_t fdc_plus3_read(fdc_board *board, fdc_register reg) {
+    if (reg == FDC_REG_STATUS)
+        fdc_upd765_catch_up(&board->chip.upd, &board->cable);
     return reg == FDC_REG_DATA ? fdc_upd765_read(&board->chip.upd, &board->cable)
                                : fdc_plus3_peek(board, reg);
 }

@@ -18,4 +18,16 @@ uint8_t fdc_plus3_peek(const fdc_board *board, fdc_register reg);
 uint8_t fdc_plus3_read(fdc_board *board, fdc_register reg);
 void fdc_plus3_write(fdc_board *board, fdc_register reg, uint8_t value);
 
+static inline fdc_time fdc_plus3_due(const fdc_board *board) {
+    fdc_time due = fdc_upd765_due(&board->chip.upd), stop = board->cable.coast_end;
+    return stop && stop < due ? stop : due;
+}
+
+static inline void fdc_plus3_event(fdc_board *board) {
+    if (board->cable.coast_end && board->cable.coast_end <= board->cable.now)
+        fdc_plus3_rewire(board);
+    else
+        fdc_upd765_event(&board->chip.upd, &board->cable);
+}
+
 #endif

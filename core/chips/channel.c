@@ -6,6 +6,7 @@
 #include "../media/crc.h"
 #include "../media/writer.h"
 #include "defects_private.h"
+#include "detector_private.h"
 
 static uint64_t position_at(const fdc_channel *channel, fdc_time time) {
     fdc_time turned = time + channel->lead;
@@ -49,15 +50,14 @@ static fdc_reader reader_of(const fdc_channel *channel, const fdc_cable *cable) 
     const fdc_track *track = channel->locked ? fdc_cable_track(cable) : NULL;
     return (fdc_reader){track && track->length == channel->length ? track : NULL,
                         fdc_cable_drive(cable)->unit.seed << 1 | 1, channel->flaws,
-                        channel->flaw_count};
+                        channel->flaw_count, fdc_detector_loose_cells(channel->detector)};
 }
 
 static fdc_time hunt_until(fdc_channel *channel, const fdc_cable *cable, uint64_t limit) {
     fdc_reader reader = reader_of(channel, cable);
     fdc_mark mark;
     channel->hunt_limit = limit;
-    channel->found =
-        reader.track && fdc_find_mark(&reader, channel->encoding, channel->position, limit, &mark);
+    channel->found = reader.track && fdc_detect_mark(channel, &reader, limit, &mark);
     channel->position = channel->found ? mark.end : limit;
     if (channel->found) {
         channel->mark = mark.byte;
@@ -66,14 +66,30 @@ static fdc_time hunt_until(fdc_channel *channel, const fdc_cable *cable, uint64_
     return fdc_channel_due(channel);
 }
 
+/* It overlaps its own start, where a mark may have come too soon to be seen. */
 fdc_time fdc_channel_hunt(fdc_channel *channel, const fdc_cable *cable) {
-    return hunt_until(channel, cable, channel->position + channel->length);
+    const unsigned overlap = 32 * 16;
+    channel->hunts_data = false;
+    return hunt_until(channel, cable, channel->position + channel->length + overlap);
+}
+
+fdc_time fdc_channel_hunt_lead(const fdc_channel *channel) {
+    return (fdc_time)fdc_detector_lead_bytes(channel) * fdc_byte_cells(channel->encoding) *
+           channel->cell_time;
 }
 
 fdc_time fdc_channel_hunt_data(fdc_channel *channel, const fdc_cable *cable) {
     fdc_encoding encoding = channel->encoding;
-    unsigned bytes = fdc_data_window_bytes(encoding) - fdc_mark_bytes(encoding);
-    return hunt_until(channel, cable, channel->position + bytes * fdc_byte_cells(encoding) + 1);
+    unsigned skipped = 0, last = fdc_data_window_bytes(encoding);
+    if (channel->detector == FDC_DETECTOR_VG93) { /* the mark is byte 25 to 48, in FM 7 to 23 */
+        skipped = encoding == FDC_FM ? 4 : 17;
+        last = encoding == FDC_FM ? 23 : 48;
+    }
+    uint64_t byte_cells = fdc_byte_cells(encoding);
+    uint64_t limit = channel->position + (last - fdc_mark_bytes(encoding)) * byte_cells + 1;
+    channel->position += skipped * byte_cells;
+    channel->hunts_data = true;
+    return hunt_until(channel, cable, limit);
 }
 
 fdc_time fdc_channel_retune(fdc_channel *channel, fdc_cable *cable) {
@@ -110,7 +126,7 @@ static unsigned next_mfm_boundary(const fdc_reader *reader, uint64_t position) {
     uint64_t cells = fdc_read_cells(reader, position - 16);
     unsigned count = 1;
     for (; count < 16; count++) {
-        uint16_t window = (uint16_t)(cells >> (48 - count));
+        uint16_t window = (uint16_t)(cells >> (48 - count) & ~reader->loose_cells);
         if (window == FDC_MFM_A1 || window == FDC_MFM_C2)
             break;
     }

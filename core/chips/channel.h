@@ -7,6 +7,14 @@
 #include "../media/reader.h"
 #include "drive.h"
 
+/* Whose rules decide which address marks are seen. */
+typedef enum {
+    FDC_DETECTOR_IDEAL, /* every mark on the track */
+    FDC_DETECTOR_WD179X,
+    FDC_DETECTOR_VG93,
+    FDC_DETECTOR_UPD765
+} fdc_detector;
+
 typedef struct {
     fdc_encoding encoding;
     uint32_t cell_time; /* of an MFM cell at the chip's clock */
@@ -28,6 +36,9 @@ typedef struct {
     bool previous_bit;
     uint32_t queued_cells;
     unsigned queued_count;
+
+    fdc_detector detector;
+    bool hunts_data; /* the last hunt was for the mark after an ID */
 } fdc_channel;
 
 /* Bytes that moved as one block: byte i was due `fdc_block_offset(block, i)` after `start`. */
@@ -79,9 +90,12 @@ fdc_time fdc_channel_due(const fdc_channel *channel);
 /* Moves the position on by `bytes`, and returns when it is due. */
 fdc_time fdc_channel_skip(fdc_channel *channel, unsigned bytes);
 
-/* Moves the position past the next address mark, or on by a revolution if there is none.
- * Returns when it is due. */
+/* Moves the position past the next ID mark that the detector sees (the ideal one stops at any
+ * mark), or on by about a revolution if there is none. Returns when it is due. */
 fdc_time fdc_channel_hunt(fdc_channel *channel, const fdc_cable *cable);
+
+/* How long before an ID's mark such a hunt must begin. */
+fdc_time fdc_channel_hunt_lead(const fdc_channel *channel);
 
 /* After an ID: moves the position past the next mark, or to the end of the data mark's window. */
 fdc_time fdc_channel_hunt_data(fdc_channel *channel, const fdc_cable *cable);

@@ -31,6 +31,17 @@ unsigned fdc_drive_last_cylinder(const fdc_drive *drive) {
     return stop;
 }
 
+void fdc_cable_run_motors(fdc_cable *cable, bool on) {
+    if (!on && cable->drives[0].motor)
+        cable->coast_end = cable->now + FDC_COAST_TIME;
+    else if (on || cable->now >= cable->coast_end)
+        cable->coast_end = 0;
+    for (unsigned index = 0; index < FDC_MAX_UNITS; index++) {
+        cable->drives[index].motor = on;
+        cable->drives[index].coasting = cable->coast_end;
+    }
+}
+
 void fdc_cable_step(fdc_cable *cable, unsigned unit, bool inwards) {
     fdc_drive *drive = &cable->drives[unit];
     cable->steps++;

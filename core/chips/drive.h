@@ -17,6 +17,7 @@ typedef uint64_t fdc_time;
 #define FDC_MS(count) ((fdc_time)(count)*1000000U)
 #define FDC_REVOLUTION FDC_MS(200)
 #define FDC_INDEX_PULSE FDC_MS(2)
+#define FDC_COAST_TIME FDC_MS(1000)
 
 enum {
     FDC_MAX_UNITS = 4,
@@ -66,6 +67,7 @@ typedef struct {
     bool motor;
     fdc_time period; /* of a revolution */
     fdc_time lead;   /* added to the time, gives how long the disk has turned since an index */
+    bool coasting;   /* the motor is off, but the disk has not stopped yet */
 } fdc_drive;
 
 /* What lies between a controller and its drives. */
@@ -74,6 +76,7 @@ typedef struct {
     fdc_drive drives[FDC_MAX_UNITS];
     unsigned unit, side; /* the select lines */
     uint32_t steps;      /* step pulses since power-on */
+    fdc_time coast_end;  /* when the disks that coast will stop; 0 if none does */
 } fdc_cable;
 
 /* Connects `unit`, keeping the head's place and the disk's angle. */
@@ -81,6 +84,10 @@ void fdc_drive_connect(fdc_drive *drive, const fdc_unit *unit, fdc_time now);
 
 /* One step pulse to a drive; the head stays at either end stop. */
 void fdc_cable_step(fdc_cable *cable, unsigned unit, bool inwards);
+
+/* Switches a motor line that all drives share. Once it is off they coast for FDC_COAST_TIME, after
+ * which the cable's owner calls this again. */
+void fdc_cable_run_motors(fdc_cable *cable, bool on);
 
 /* The cylinder at which the head meets its inner stop. */
 unsigned fdc_drive_last_cylinder(const fdc_drive *drive);
@@ -95,7 +102,7 @@ static inline unsigned fdc_cable_head(const fdc_cable *cable) {
 }
 
 static inline bool fdc_drive_spins(const fdc_drive *drive) {
-    return drive->motor && drive->unit.disk;
+    return (drive->motor || drive->coasting) && drive->unit.disk;
 }
 
 static inline bool fdc_drive_track00(const fdc_drive *drive) {

@@ -22,6 +22,7 @@ typedef struct {
 } fdc_formatted;
 
 typedef struct fdc_driver_chip {
+    uint8_t approach_bytes[2]; /* to meet an ID in MFM and in FM: the command, then the preamble */
     void (*power_on)(fdc_driver *driver);
     /* Both act on the selected unit. `seek` is told before the unit's cylinder changes. */
     bool (*restore)(fdc_driver *driver, fdc_error *error);

@@ -175,6 +175,7 @@ static bool format(fdc_driver *driver, const fdc_plan *plan, fdc_formatted *form
 }
 
 const fdc_driver_chip fdc_driver_upd765 = {
+    .approach_bytes = {[FDC_MFM] = 21, [FDC_FM] = 21},
     .power_on = power_on,
     .restore = restore,
     .seek = seek,

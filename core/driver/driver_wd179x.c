@@ -127,6 +127,7 @@ static bool format(fdc_driver *driver, const fdc_plan *plan, fdc_formatted *form
 }
 
 const fdc_driver_chip fdc_driver_wd179x = {
+    .approach_bytes = {[FDC_MFM] = 12, [FDC_FM] = 14},
     .power_on = power_on,
     .restore = restore,
     .seek = seek,

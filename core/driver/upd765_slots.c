@@ -65,7 +65,7 @@ static bool holds_only(const fdc_plan_sector *sector, uint8_t fill) {
 
 /* A cut write leaves the filler's CRC behind, so that must not be the data's. */
 static uint8_t choose_fill(const fdc_plan *plan) {
-    uint8_t fill = plan->count && !plan->sectors[0].data ? plan->sectors[0].fill : USUAL_FILL;
+    uint8_t fill = !plan->sectors[0].data ? plan->sectors[0].fill : USUAL_FILL;
     for (unsigned i = 0; i < plan->count;) {
         bool clashes = plan->sectors[i].data_crc_error && holds_only(&plan->sectors[i], fill);
         fill += clashes;
@@ -89,6 +89,11 @@ bool fdc_upd_plan_format(const fdc_driver *driver, const fdc_plan *plan, fdc_upd
     bool fm = plan->count && plan->sectors[0].id.encoding == FDC_FM;
     slot_rules rules = {plan, driver->track_bytes, .lead = fm ? 73 : 146, .overhead = fm ? 33 : 62};
     format->encoding = fm ? FDC_FM : FDC_MFM;
+    if (!plan->count) { /* SC cannot be 0, but a field longer than the track wipes out its own ID */
+        *format = (fdc_upd_format){
+            .n = LARGEST_N + 1, .count = 1, .gap3 = 1, .fill = fdc_gap_byte(FDC_MFM)};
+        return true;
+    }
     format->fill = choose_fill(plan);
     uint32_t longest = 0, least_overrun = UINT32_MAX;
     for (unsigned i = 0; i < plan->count; i++)

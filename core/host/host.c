@@ -34,7 +34,7 @@ static void describe_upd765_end(const fdc_upd765 *chip, fdc_command_record *comm
     fdc_upd_command code = fdc_upd765_decode(command->opcode);
     if (chip->phase == FDC_UPD_RESULT_PHASE)
         memcpy(command->status, chip->result, chip->result_count > 2 ? 3 : 1);
-    if (code == FDC_UPD_SEEK || code == FDC_UPD_RECALIBRATE)
+    if (command->opcode == FDC_UPD_SEEK || command->opcode == FDC_UPD_RECALIBRATE)
         command->cylinder = chip->units[chip->command[1] & 3].target;
     else if (code == FDC_UPD_READ_ID)
         command->sector = chip->id[2];
@@ -109,6 +109,28 @@ static void put_wd179x_command(fdc_host *host, uint8_t opcode) {
     }
 }
 
+/* The board does this too, but the log must see what comes of it before the access. */
+static void catch_up(fdc_host *host) {
+    fdc_board *board = host->board;
+    if (!fdc_board_has_wd179x(board) && fdc_upd765_taking(&board->chip.upd)) {
+        fdc_upd765_catch_up(&board->chip.upd, &board->cable);
+        observe(host);
+    }
+}
+
+/* A command is logged under its first byte, which a hasty second one replaces. */
+static void put_upd765_data(fdc_host *host, uint8_t value) {
+    fdc_upd765 *chip = &host->board->chip.upd;
+    catch_up(host);
+    if (!(host->signals & FDC_SIGNAL_BUSY)) {
+        host->commands++;
+        host->command = (fdc_command_record){.time = fdc_host_now(host)};
+        host->command_open = true;
+    }
+    fdc_board_write(host->board, FDC_REG_DATA, value);
+    host->command.opcode = chip->command[0];
+}
+
 void fdc_host_put(fdc_host *host, fdc_register reg, uint8_t value) {
     fdc_board *board = host->board;
     if (host->journal)
@@ -117,16 +139,15 @@ void fdc_host_put(fdc_host *host, fdc_register reg, uint8_t value) {
         put_wd179x_command(host, value);
         return;
     }
-    if (!fdc_board_has_wd179x(board) && reg == FDC_REG_DATA && !(host->signals & FDC_SIGNAL_BUSY)) {
-        host->commands++;
-        host->command = (fdc_command_record){.time = fdc_host_now(host), .opcode = value};
-        host->command_open = true;
-    }
-    fdc_board_write(board, reg, value);
+    if (!fdc_board_has_wd179x(board) && reg == FDC_REG_DATA)
+        put_upd765_data(host, value);
+    else
+        fdc_board_write(board, reg, value);
     observe(host);
 }
 
 uint8_t fdc_host_get(fdc_host *host, fdc_register reg) {
+    catch_up(host);
     uint8_t value = fdc_board_read(host->board, reg);
     if (host->journal)
         fdc_journal_access(host->journal, fdc_host_now(host), false, reg, value);
@@ -206,11 +227,21 @@ bool fdc_host_wait(fdc_host *host, fdc_line line, fdc_time timeout) {
     return await(host, line == FDC_LINE_DRQ ? FDC_SIGNAL_DRQ : FDC_SIGNAL_INTRQ, 0, timeout);
 }
 
+/* Lets a µPD765 take its last command byte. False if the budget ran out first. */
+static bool await_byte_taken(fdc_host *host) {
+    const fdc_board *board = host->board;
+    while (!fdc_board_has_wd179x(board) && fdc_upd765_taking(&board->chip.upd))
+        if (!fdc_host_step(host, FDC_NEVER))
+            return false;
+    return true;
+}
+
 /* A request that a host serves the wrong way round stays open, so the budget bounds that too. */
 static bool await_request(fdc_host *host) {
     if (!host->budget)
         return false;
     host->budget--;
+    await_byte_taken(host);
     await(host, FDC_SIGNAL_DRQ, FDC_SIGNAL_EXECUTING, FDC_WAIT_TIMEOUT);
     return host->signals & FDC_SIGNAL_DRQ;
 }
@@ -281,17 +312,19 @@ size_t fdc_host_fill(fdc_host *host, uint8_t byte) {
 
 size_t fdc_host_command(fdc_host *host, const uint8_t *bytes, size_t count) {
     size_t done = 0;
-    for (; done < count; done++) {
+    for (; await_byte_taken(host) && done < count; done++) {
         await(host, 0, FDC_SIGNAL_EXECUTING, FDC_WAIT_TIMEOUT);
         if (host->signals & (FDC_SIGNAL_EXECUTING | FDC_SIGNAL_RESULT))
             break;
-        fdc_host_out(host, FDC_REG_DATA, bytes[done]);
+        fdc_host_put(host, FDC_REG_DATA, bytes[done]);
     }
+    run_until(host, fdc_host_now(host));
     return done;
 }
 
 size_t fdc_host_result(fdc_host *host, uint8_t result[7]) {
     size_t count = 0;
+    await_byte_taken(host);
     await(host, 0, FDC_SIGNAL_EXECUTING, FDC_WAIT_TIMEOUT);
     while (host->signals & FDC_SIGNAL_RESULT)
         result[count++] = fdc_host_in(host, FDC_REG_DATA);

@@ -67,7 +67,8 @@ size_t fdc_host_write(fdc_host *host, const uint8_t *bytes, size_t count);
 /* Writes `byte` at every request until the data phase ends. */
 size_t fdc_host_fill(fdc_host *host, uint8_t byte);
 
-/* µPD765: sends command bytes, each when the chip asks. Returns how many it took. */
+/* µPD765: sends command bytes, each when the chip asks, and waits until it has taken the last.
+ * Returns how many it took. */
 size_t fdc_host_command(fdc_host *host, const uint8_t *bytes, size_t count);
 
 /* µPD765: waits for the data phase to end, then reads every result byte. Returns their count. */

@@ -14,7 +14,7 @@ static bool read_model(const fdcd_fields *body, fdc_board_model *model) {
     unsigned usual_mhz = model->mhz;
     if (chip && !(fdc_chip_named(chip, &model->chip) && fdc_board_model_valid(*model)))
         return FAIL_FIELD(body, "chip", "must be %s on the board %s, not \"%s\"",
-                          board == FDC_BOARD_BETA128 ? "wd1793, wd1791, wd1795 or wd1797"
+                          board == FDC_BOARD_BETA128 ? "wd1793, wd1791, wd1795, wd1797 or vg93"
                                                      : "upd765a or i82077",
                           fdc_board_describe(board)->name, chip);
     return field_unsigned(body, "clock_mhz", usual_mhz, 2 * usual_mhz, &model->mhz) &&

@@ -7,12 +7,13 @@ import pytest
 from support.daemon import ROOT
 from support.rig import Drive, make_disk
 
-CASES = sorted(path.stem for path in (ROOT.parent / "shared/conformance/cases").glob("*.json"))
+CASES = sorted(f"{folder}/{path.stem}" for folder in ("cases", "datasheet")
+               for path in (ROOT.parent / "shared/conformance" / folder).glob("*.json"))
 
 
 @pytest.mark.parametrize("name", CASES or ["none"])
 def test_case_passes_and_its_trace_replays(api, shared, name):
-    case = json.loads((shared / "conformance/cases" / f"{name}.json").read_text())
+    case = json.loads((shared / "conformance" / f"{name}.json").read_text())
     unit = case["drive"] | {"write_protected": case["write_protected"]}
     image = make_disk(api, case["disk"], case["board"], **case["drive"])
     with Drive(api, image, case["board"], **unit) as drive:

@@ -95,13 +95,13 @@ def test_a_wrong_lease_names_the_field_and_takes_no_drive(api, body, words):
 
 def test_the_log_lists_commands_in_order_and_in_pages(api, lease):
     drive = lease()
-    drive.run(start(), out("data", 3), out("command", 0x18), out("command", 0x08), wait("intrq"),
+    drive.run(start(), out("data", 3), out("command", 0x18), out("command", 0x18), wait("intrq"),
               out("system", 0x2C), read_sector(17, status=0x10), read_sector(5))
     items = list(api.items(f"/v1/operations/{drive.operation}/commands", limit=2))
     assert [(each["name"], each["ignored"]) for each in items] == [
-        ("Restore", False), ("Seek", False), ("Restore", True), ("Read Sector", False),
+        ("Restore", False), ("Seek", False), ("Seek", True), ("Read Sector", False),
         ("Read Sector", False)]
-    assert items[1]["duration_us"] == 18012 and items[3]["status"] == 0x10
+    assert items[1]["duration_us"] == 18096 and items[3]["status"] == 0x10
     wanted = {"opcode": 0x80, "cylinder": 3, "side": 1, "sector": 5, "status": 0, "bytes": 256}
     assert items[4] | wanted == items[4]
 

@@ -71,12 +71,11 @@ def test_terminal_count_in_a_read_still_checks_the_crc(bare):
     bare(faults=faults).run(transfer(0x46, 1, 4), read(9), TC, result(0x40, 0x20, 0x20, 0, 0, 1, 1))
 
 
-@pytest.mark.parametrize("chip, rest, status", [("i82077", bytes(156), (0x40, 0x80, 0)),
-                                                ("upd765a", b"\xe5" * 156, (0x40, 0x20, 0x20))],
+@pytest.mark.parametrize("chip, rest", [("i82077", bytes(156)), ("upd765a", b"aa" + B[:154])],
                          ids=["i82077", "upd765a"])
-def test_after_an_underrun_only_the_later_chip_fills_the_sector(bare, chip, rest, status):
-    bare(chip=chip).run(transfer(0x45, 1, 4), write(A[:100]), result(0x40, 0x10, 0, 0, 0, 1, 1),
-                        transfer(0x46, 1), read(256, A[:100] + rest), result(*status, *ANY))
+def test_after_an_underrun_the_sector_is_finished_with_a_good_crc(bare, chip, rest):
+    bare(chip=chip).run(transfer(0x45, 1, 4), write(A[:100]), delay(100), write(B),
+                        result(0x40, 0x10, 0, 0, 0, 1, 1), read_back(1, A[:100] + rest))
 
 
 def test_a_write_ends_at_an_id_with_a_bad_crc_or_at_none(bare):
@@ -144,7 +143,7 @@ def test_the_motor_decides_ready_and_only_one_select_line_is_wired(lease):
         SPECIFY, command(0x04, 0), result(0x10), out("motor", 8), delay(3000),
         command(0x08), result(0xC0, 0), command(0x08), result(0xC2, 0), command(0x08), result(0x80),
         command(0x04, 2), result(0x32), command(0x04, 1), result(0x11),
-        command(0x46, 2, 0, 0, 1, 2, 1, 0x2A, 0xFF), read(9, pattern(0, 9)), out("motor", 0),
+        command(0x45, 2, 0, 0, 1, 2, 1, 0x2A, 0xFF), write(pattern(0, 9)), out("motor", 0),
         result(0xCA, 0, 0, *ANY))
 
 

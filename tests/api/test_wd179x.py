@@ -75,7 +75,7 @@ def test_restore_gives_up_after_255_steps(lease):
 
 
 def test_stepping_out_at_track00_takes_no_step_and_clears_the_register(lease):
-    lease().run(start(), out("track", 9), out("command", 0x6B), wait("intrq", 0, 50),
+    lease().run(start(), out("track", 9), out("command", 0x6B), wait("intrq", 0, 100),
                 inp("track", 0))
 
 
@@ -162,14 +162,14 @@ def test_write_sector_lays_down_preamble_mark_data_crc_and_ff(api, lease):
                            b"\xff\x4e")
 
 
-@pytest.mark.parametrize("late_us, status", [(630, 0), (645, 0x04)])
-def test_write_sector_needs_its_first_byte_before_the_gate_opens(lease, late_us, status):
+@pytest.mark.parametrize("late_us, status", [(250, 0), (260, 0x06)])
+def test_write_sector_needs_its_first_byte_within_eight_byte_times(lease, late_us, status):
     lease().run(start(), out("command", 0xA0), wait("drq"), delay(late_us), write(A), end(status),
                 read_sector(1, pattern(0, 256) if status else A))
 
 
 @pytest.mark.parametrize("latch, late_us, status",
-                         [(SIDE_0, 90, 0), (SIDE_0, 100, 4), (0x7C, 186, 0), (0x7C, 196, 4)])
+                         [(SIDE_0, 90, 0), (SIDE_0, 100, 6), (0x7C, 186, 0), (0x7C, 196, 6)])
 def test_write_track_needs_its_first_byte_within_three_byte_times(lease, latch, late_us, status):
     lease().run(start(latch), out("command", 0xF0), wait("drq"), delay(late_us), write(b"", 0x4E),
                 end(status))
@@ -250,7 +250,7 @@ def test_bits_3_and_1_mean_side_compare_or_length_and_side_output(lease, chip):
 
 def test_at_2_mhz_every_time_halves_and_the_bit_rate_doubles(api, lease):
     drive = lease(clock_mhz=2)
-    drive.run(start(), read_sector(1, b"", 0x10), out("command", 0x5B), wait("intrq", 15000, 15010),
+    drive.run(start(), read_sector(1, b"", 0x10), out("command", 0x5B), wait("intrq", 15142, 15142),
               run(0x08), out("command", 0xF4), wait("drq", 15000, 15010), write(sector(1, A), 0x4E),
               end(0), out("command", 0x80), read(1), wait("drq", 12, 12), read(255, A[1:]), end(0))
     assert api.get(f"/v1/images/{drive.image}/tracks/0/0").json["length"] == 12500
@@ -278,11 +278,11 @@ def test_write_sector_settles_with_e_and_passes_over_a_bad_id(lease):
                              write_sector(2, C, 0x18), read_sector(1, C))
 
 
-def test_in_fm_only_the_marks_and_f7_are_control_bytes(lease):
-    drive = lease("unformatted")
-    data = b"\xf4\xf5\xf6\xfd\xff".ljust(128, b"\0")
-    drive.run(start(SIDE_0 | FM), write_track(sector(1, data, fm=True), fm=True),
-              read_sector(1, data))
+def test_in_fm_f5_and_f6_give_the_sync_bytes_and_f5_spoils_the_crc(lease):
+    rest = b"\xf4\xfd\xff".ljust(127, b"\0")
+    stream = sector(1, b"\xf6" + rest, fm=True) + sector(2, b"\xf5" + rest, fm=True)
+    lease("unformatted").run(start(SIDE_0 | FM), write_track(stream, fm=True),
+                             read_sector(1, b"\xc2" + rest), read_sector(2, b"\xa1" + rest, 0x08))
 
 
 def test_write_track_finds_the_disk_protected_after_settling(lease):

@@ -4,34 +4,45 @@
 #include "../../base/bytes.h"
 #include "upd765_private.h"
 
+/* In microseconds at 8 MHz. */
+enum {
+    TAKE_BYTE_TIME = 4,
+    START_TIME = 48 /* from a command's last byte to its search, with the head loaded */
+};
+
 static const struct {
     const char *name;
     unsigned length;
+    bool flagless; /* with MT, MF or SK it is invalid */
 } COMMANDS[32] = {
     [FDC_UPD_READ_TRACK] = {"Read Track", 9},
-    [FDC_UPD_SPECIFY] = {"Specify", 3},
-    [FDC_UPD_SENSE_DRIVE] = {"Sense Drive Status", 2},
+    [FDC_UPD_SPECIFY] = {"Specify", 3, true},
+    [FDC_UPD_SENSE_DRIVE] = {"Sense Drive Status", 2, true},
     [FDC_UPD_WRITE_DATA] = {"Write Data", 9},
     [FDC_UPD_READ_DATA] = {"Read Data", 9},
-    [FDC_UPD_RECALIBRATE] = {"Recalibrate", 2},
-    [FDC_UPD_SENSE_INTERRUPT] = {"Sense Interrupt Status", 1},
+    [FDC_UPD_RECALIBRATE] = {"Recalibrate", 2, true},
+    [FDC_UPD_SENSE_INTERRUPT] = {"Sense Interrupt Status", 1, true},
     [FDC_UPD_WRITE_DELETED] = {"Write Deleted Data", 9},
     [FDC_UPD_READ_ID] = {"Read ID", 2},
     [FDC_UPD_READ_DELETED] = {"Read Deleted Data", 9},
     [FDC_UPD_FORMAT] = {"Format Track", 6},
-    [FDC_UPD_SEEK] = {"Seek", 3},
+    [FDC_UPD_SEEK] = {"Seek", 3, true},
     [FDC_UPD_SCAN_EQUAL] = {"Scan Equal", 9},
     [FDC_UPD_SCAN_LOW] = {"Scan Low or Equal", 9},
     [FDC_UPD_SCAN_HIGH] = {"Scan High or Equal", 9},
 };
 
+static bool is_valid(uint8_t opcode) {
+    fdc_upd_command command = fdc_upd765_decode(opcode);
+    return COMMANDS[command].name && (opcode == command || !COMMANDS[command].flagless);
+}
+
 unsigned fdc_upd765_command_length(uint8_t opcode) {
-    return FDC_MAX(COMMANDS[fdc_upd765_decode(opcode)].length, 1U);
+    return is_valid(opcode) ? COMMANDS[fdc_upd765_decode(opcode)].length : 1;
 }
 
 const char *fdc_upd765_command_name(uint8_t opcode) {
-    const char *name = COMMANDS[fdc_upd765_decode(opcode)].name;
-    return name ? name : "Invalid";
+    return is_valid(opcode) ? COMMANDS[fdc_upd765_decode(opcode)].name : "Invalid";
 }
 
 void fdc_upd765_init(fdc_upd765 *chip, bool is_82077, unsigned mhz, unsigned unit_mask) {
@@ -42,13 +53,17 @@ void fdc_upd765_init(fdc_upd765 *chip, bool is_82077, unsigned mhz, unsigned uni
                          .due = FDC_NEVER,
                          .index_due = FDC_NEVER,
                          .poll_due = FDC_NEVER,
-                         .channel.cell_time = 8000 / mhz};
+                         .channel = {.cell_time = 8000 / mhz, .detector = FDC_DETECTOR_UPD765}};
     for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
         chip->units[number].step_due = FDC_NEVER;
 }
 
+static bool writes_disk(const fdc_upd765 *chip) {
+    return upd_is_write(chip) || upd_command(chip) == FDC_UPD_FORMAT;
+}
+
 static bool takes_data(const fdc_upd765 *chip) {
-    return upd_is_write(chip) || upd_is_scan(chip) || upd_command(chip) == FDC_UPD_FORMAT;
+    return writes_disk(chip) || upd_is_scan(chip);
 }
 
 uint8_t fdc_upd765_status(const fdc_upd765 *chip) {
@@ -56,15 +71,15 @@ uint8_t fdc_upd765_status(const fdc_upd765 *chip) {
     for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
         status |= (uint8_t)(chip->units[number].seek_busy << number);
     if (chip->phase == FDC_UPD_COMMAND_PHASE)
-        return status | FDC_MSR_REQUEST | (chip->command_count ? FDC_MSR_BUSY : 0);
+        return status | (fdc_upd765_taking(chip) ? 0 : FDC_MSR_REQUEST) |
+               (chip->command_count ? FDC_MSR_BUSY : 0);
     status |= FDC_MSR_BUSY;
     if (chip->phase == FDC_UPD_RESULT_PHASE)
         return status | FDC_MSR_REQUEST | FDC_MSR_TO_HOST;
-    if (chip->dma)
+    if (chip->dma || chip->state == UPD_LOAD_HEAD)
         return status;
-    if (chip->request)
-        status |= FDC_MSR_REQUEST | (takes_data(chip) ? 0 : FDC_MSR_TO_HOST);
-    return status | FDC_MSR_EXECUTION;
+    return status | FDC_MSR_EXECUTION | (chip->request ? FDC_MSR_REQUEST : 0) |
+           (takes_data(chip) ? 0 : FDC_MSR_TO_HOST);
 }
 
 bool fdc_upd765_interrupt(const fdc_upd765 *chip) {
@@ -131,13 +146,12 @@ static void start_execution(fdc_upd765 *chip, fdc_cable *cable) {
 
     if (chip->findings.refused) {
         fdc_upd_finish(chip, cable, FDC_ST0_ABNORMAL | FDC_ST0_NOT_READY);
-    } else if ((upd_is_write(chip) || upd_command(chip) == FDC_UPD_FORMAT) &&
-               fdc_drive_protected(drive)) {
+    } else if (writes_disk(chip) && fdc_drive_protected(drive)) {
         chip->st1 = FDC_ST1_NOT_WRITABLE;
         fdc_upd_finish(chip, cable, FDC_ST0_ABNORMAL);
     } else {
         unsigned load = chip->load_time ? chip->load_time : 128;
-        fdc_time delay = cable->now < chip->unload_due ? 0 : upd_time(chip, load * 2000);
+        fdc_time delay = upd_time(chip, cable->now < chip->unload_due ? START_TIME : load * 2000);
         chip->index_due = fdc_drive_next_index(drive, cable->now);
         upd_enter(chip, UPD_LOAD_HEAD, cable->now + delay);
     }
@@ -156,7 +170,7 @@ static uint8_t sense_drive(const fdc_upd765 *chip, fdc_cable *cable) {
 static void run_command(fdc_upd765 *chip, fdc_cable *cable) {
     fdc_upd_command command = upd_command(chip);
     chip->findings = (fdc_findings){0};
-    if (!COMMANDS[command].name) {
+    if (!is_valid(chip->command[UPD_OPCODE])) {
         chip->result[0] = FDC_ST0_INVALID;
         answer(chip, cable, 1);
     } else if (command == FDC_UPD_SPECIFY) {
@@ -179,11 +193,25 @@ static void run_command(fdc_upd765 *chip, fdc_cable *cable) {
     }
 }
 
+static void byte_taken(fdc_upd765 *chip, fdc_cable *cable) {
+    upd_enter(chip, UPD_IDLE, FDC_NEVER);
+    if (chip->command_count == fdc_upd765_command_length(chip->command[UPD_OPCODE]))
+        run_command(chip, cable);
+}
+
+void fdc_upd765_catch_up(fdc_upd765 *chip, fdc_cable *cable) {
+    if (chip->state == UPD_TAKE_BYTE && chip->due == cable->now + upd_time(chip, TAKE_BYTE_TIME))
+        byte_taken(chip, cable);
+}
+
 void fdc_upd765_write(fdc_upd765 *chip, fdc_cable *cable, uint8_t value) {
+    fdc_upd765_catch_up(chip, cable);
     if (chip->phase == FDC_UPD_COMMAND_PHASE) {
-        chip->data = chip->command[chip->command_count++] = value;
-        if (chip->command_count == fdc_upd765_command_length(chip->command[UPD_OPCODE]))
-            run_command(chip, cable);
+        if (!fdc_upd765_taking(chip)) {
+            chip->command_count++;
+            upd_enter(chip, UPD_TAKE_BYTE, cable->now + upd_time(chip, TAKE_BYTE_TIME));
+        }
+        chip->data = chip->command[chip->command_count - 1] = value;
     } else if (chip->request && takes_data(chip)) {
         chip->data = value;
         chip->request = false;
@@ -196,6 +224,7 @@ uint8_t fdc_upd765_peek(const fdc_upd765 *chip) {
 }
 
 uint8_t fdc_upd765_read(fdc_upd765 *chip, fdc_cable *cable) {
+    fdc_upd765_catch_up(chip, cable);
     chip->data = fdc_upd765_peek(chip);
     if (chip->phase == FDC_UPD_RESULT_PHASE) {
         chip->result_interrupt = false;
@@ -211,22 +240,33 @@ uint8_t fdc_upd765_read(fdc_upd765 *chip, fdc_cable *cable) {
 void fdc_upd765_terminal_count(fdc_upd765 *chip, fdc_cable *cable) {
     if (chip->phase != FDC_UPD_EXECUTION_PHASE || upd_command(chip) == FDC_UPD_READ_ID)
         return;
-    /* Within a data field the chip goes on to its end; between fields it stops at once. */
+    /* Between fields the chip stops at once; within one, only a scan does not go on to its end. */
     if (chip->state < UPD_READ_DATA) {
         fdc_upd_finish(chip, cable, 0);
         return;
     }
-    if (chip->request && takes_data(chip))
+    if (upd_is_scan(chip) && chip->state == UPD_READ_DATA) {
+        fdc_upd_cut_scan(chip, cable);
+        return;
+    }
+    if (chip->request && writes_disk(chip))
         chip->data = 0;
     chip->terminal_count = true;
     chip->request = false;
+}
+
+/* A write needs READY throughout, a search a disk that turns, and a field is read to its end. */
+static bool can_go_on(const fdc_upd765 *chip, const fdc_drive *drive) {
+    if (writes_disk(chip))
+        return upd_drive_ready(drive);
+    return chip->state >= UPD_READ_DATA || upd_drive_turns(drive);
 }
 
 void fdc_upd765_drives_changed(fdc_upd765 *chip, fdc_cable *cable) {
     const fdc_drive *drive = fdc_cable_drive(cable);
     if (chip->phase != FDC_UPD_EXECUTION_PHASE) {
         fdc_upd_schedule_poll(chip, cable);
-    } else if (!upd_drive_ready(drive)) {
+    } else if (!can_go_on(chip, drive)) {
         fdc_upd_finish(chip, cable, FDC_ST0_READY_CHANGED | FDC_ST0_NOT_READY);
     } else {
         chip->index_due = fdc_drive_next_index(drive, cable->now);
@@ -251,7 +291,8 @@ static void index_pulse(fdc_upd765 *chip, fdc_cable *cable) {
         return;
     if (upd_command(chip) == FDC_UPD_FORMAT) {
         fdc_upd_format_index(chip, cable);
-    } else if (chip->state == UPD_WAIT_INDEX) {
+    } else if (chip->state == UPD_WAIT_INDEX) { /* Read Track counts its sectors in R */
+        chip->id[UPD_R] = 1;
         fdc_channel_tune(&chip->channel, cable);
         fdc_upd_start_search(chip, cable);
         chip->pulses = 1;
@@ -271,7 +312,9 @@ void fdc_upd765_event(fdc_upd765 *chip, fdc_cable *cable) {
     if (chip->index_due <= cable->now) {
         index_pulse(chip, cable);
     } else if (chip->due <= cable->now) {
-        if (chip->state == UPD_LOAD_HEAD)
+        if (chip->state == UPD_TAKE_BYTE)
+            byte_taken(chip, cable);
+        else if (chip->state == UPD_LOAD_HEAD)
             head_loaded(chip, cable);
         else if (chip->state < UPD_FIND_DATA)
             fdc_upd_search_event(chip, cable);
@@ -290,7 +333,8 @@ void fdc_upd765_event(fdc_upd765 *chip, fdc_cable *cable) {
 }
 
 fdc_time fdc_upd765_search_start(const fdc_upd765 *chip, const fdc_cable *cable) {
+    fdc_time lead = fdc_channel_hunt_lead(&chip->channel);
     if (chip->state == UPD_LOAD_HEAD)
-        return chip->due;
-    return chip->state == UPD_FIND_ID ? cable->now : FDC_NEVER;
+        return chip->due + lead;
+    return chip->state == UPD_FIND_ID ? cable->now + lead : FDC_NEVER;
 }

@@ -88,6 +88,7 @@ typedef struct {
     bool interrupting;
     uint8_t st0;
     fdc_time interrupted_at;
+    bool dropped; /* READY has been away since that poll */
 } fdc_upd_unit;
 
 typedef struct {
@@ -128,6 +129,15 @@ bool fdc_upd765_interrupt(const fdc_upd765 *chip);
 
 /* To be called after a motor, a disk or a fault has changed. */
 void fdc_upd765_drives_changed(fdc_upd765 *chip, fdc_cable *cable);
+
+/* The chip is still taking the last command byte, and another write would replace it. */
+static inline bool fdc_upd765_taking(const fdc_upd765 *chip) {
+    return chip->phase == FDC_UPD_COMMAND_PHASE && chip->due != FDC_NEVER;
+}
+
+/* Comes before every access. No CPU makes two at one instant, so for an owner that does, and so
+ * keeps no time between them, the byte is taken at once. */
+void fdc_upd765_catch_up(fdc_upd765 *chip, fdc_cable *cable);
 
 fdc_time fdc_upd765_due(const fdc_upd765 *chip);
 void fdc_upd765_event(fdc_upd765 *chip, fdc_cable *cable);

@@ -6,9 +6,11 @@ enum {
     SCAN_WILDCARD = 0xFF
 };
 
-/* Whether the host still takes part in this field. */
+/* Whether the host still takes part in this field. One that was late has only lost some bytes,
+ * except in a scan and on the 82077. */
 static bool transferring(const fdc_upd765 *chip) {
-    return chip->count < chip->transfer && !chip->terminal_count && !(chip->st1 & FDC_ST1_OVERRUN);
+    bool dismissed = chip->st1 & FDC_ST1_OVERRUN && (upd_is_scan(chip) || chip->is_82077);
+    return chip->count < chip->transfer && !chip->terminal_count && !dismissed;
 }
 
 void fdc_upd_start_data(fdc_upd765 *chip, fdc_cable *cable) {
@@ -42,7 +44,7 @@ static void after_data_hunt(fdc_upd765 *chip, fdc_cable *cable) {
     chip->other_mark = other_mark && upd_command(chip) != FDC_UPD_READ_TRACK;
     if (upd_is_scan(chip))
         chip->st2 |= FDC_ST2_SCAN_NOT_SATISFIED;
-    if (chip->other_mark && chip->command[UPD_OPCODE] & FDC_UPD_FLAG_SKIP) {
+    if (other_mark && chip->command[UPD_OPCODE] & FDC_UPD_FLAG_SKIP) {
         fdc_upd_end_sector(chip, cable);
         return;
     }
@@ -56,9 +58,9 @@ static void go_to_crc_after_last_byte(fdc_upd765 *chip) {
         upd_enter(chip, UPD_READ_CRC, fdc_channel_skip(&chip->channel, 1));
 }
 
-/* The first bytes that differ decide how the sector compares. */
+/* The first bytes that differ decide how the sector compares. Only the host has a wildcard. */
 static void compare(fdc_upd765 *chip, uint8_t byte) {
-    if (!chip->comparison && byte != SCAN_WILDCARD && chip->data != SCAN_WILDCARD)
+    if (!chip->comparison && chip->data != SCAN_WILDCARD)
         chip->comparison = byte - chip->data;
 }
 
@@ -84,6 +86,29 @@ static bool scan_satisfied(const fdc_upd765 *chip) {
     return upd_is_scan(chip) && (!chip->comparison || upd_command(chip) == other);
 }
 
+static void end_scan(fdc_upd765 *chip, fdc_cable *cable) {
+    if (scan_satisfied(chip)) {
+        chip->st2 &= ~FDC_ST2_SCAN_NOT_SATISFIED;
+        chip->st2 |= chip->comparison ? 0 : FDC_ST2_SCAN_EQUAL;
+    }
+    fdc_upd_finish(chip, cable, chip->st1 ? FDC_ST0_ABNORMAL : 0);
+}
+
+/* Terminal count: a byte that the host has handed over is still compared. */
+void fdc_upd_cut_scan(fdc_upd765 *chip, fdc_cable *cable) {
+    if (chip->request || !transferring(chip))
+        end_scan(chip, cable);
+    else
+        chip->terminal_count = true;
+}
+
+static void compare_last_byte(fdc_upd765 *chip, fdc_cable *cable) {
+    uint8_t byte;
+    fdc_channel_read(&chip->channel, cable, &byte, 1);
+    compare(chip, byte);
+    end_scan(chip, cable);
+}
+
 static void check_crc(fdc_upd765 *chip, fdc_cable *cable) {
     uint8_t crc[2];
     fdc_channel_read(&chip->channel, cable, crc, sizeof crc);
@@ -96,9 +121,7 @@ static void check_crc(fdc_upd765 *chip, fdc_cable *cable) {
     if ((unsound && upd_command(chip) != FDC_UPD_READ_TRACK) || chip->st1 & FDC_ST1_OVERRUN) {
         fdc_upd_finish(chip, cable, FDC_ST0_ABNORMAL);
     } else if (scan_satisfied(chip)) {
-        chip->st2 &= ~FDC_ST2_SCAN_NOT_SATISFIED;
-        chip->st2 |= chip->comparison ? 0 : FDC_ST2_SCAN_EQUAL;
-        fdc_upd_finish(chip, cable, 0);
+        end_scan(chip, cable);
     } else if (chip->other_mark) { /* it is the last sector, and R stays on it */
         fdc_upd_finish(chip, cable, 0);
     } else {
@@ -113,16 +136,16 @@ static void write_lead_in(fdc_upd765 *chip, fdc_cable *cable) {
     upd_enter(chip, done ? UPD_WRITE_DATA : UPD_WRITE_LEAD_IN, due);
 }
 
-/* After an underrun the 765A stops in mid-field, and the 82077 fills the field with zeros. */
+/* In place of a late byte the 765A writes the last one again. Where no more are asked for, the
+ * field is filled with zeros. */
 static void write_byte(fdc_upd765 *chip, fdc_cable *cable) {
-    if (upd_host_was_late(chip) && !chip->is_82077) {
-        fdc_upd_finish(chip, cable, FDC_ST0_ABNORMAL);
-        return;
-    }
+    if (upd_host_was_late(chip) && chip->is_82077)
+        chip->data = 0;
     chip->due = fdc_channel_write(&chip->channel, cable, chip->data);
-    chip->data = 0;
     chip->count++;
     chip->request = transferring(chip);
+    if (!chip->request)
+        chip->data = 0;
     if (chip->count == chip->size) {
         chip->segment = 0;
         chip->state = UPD_WRITE_TAIL;
@@ -150,7 +173,10 @@ void fdc_upd_data_event(fdc_upd765 *chip, fdc_cable *cable) {
         after_data_hunt(chip, cable);
         break;
     case UPD_READ_DATA:
-        read_byte(chip, cable);
+        if (upd_is_scan(chip) && chip->terminal_count)
+            compare_last_byte(chip, cable);
+        else
+            read_byte(chip, cable);
         break;
     case UPD_READ_CRC:
         check_crc(chip, cable);
@@ -172,12 +198,14 @@ void fdc_upd_data_event(fdc_upd765 *chip, fdc_cable *cable) {
 }
 
 /* A block ends before anything else is due. */
-static fdc_block plan_block(const fdc_upd765 *chip, upd_state state, size_t count,
-                            uint32_t held_back) {
+static fdc_block plan_block(const fdc_upd765 *chip, const fdc_cable *cable, upd_state state,
+                            size_t count, uint32_t held_back) {
     if (chip->state != state || chip->request || chip->dma || upd_is_scan(chip) ||
         !transferring(chip))
         return (fdc_block){0};
     fdc_time limit = FDC_MIN(chip->index_due, chip->poll_due);
+    if (cable->coast_end)
+        limit = FDC_MIN(limit, cable->coast_end);
     for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
         limit = FDC_MIN(limit, chip->units[number].step_due);
     size_t requests = chip->transfer - chip->count - held_back;
@@ -191,7 +219,7 @@ static void note_block(fdc_upd765 *chip, const fdc_block *block, const uint8_t *
 }
 
 fdc_block fdc_upd765_read_block(fdc_upd765 *chip, fdc_cable *cable, uint8_t *bytes, size_t count) {
-    fdc_block block = plan_block(chip, UPD_READ_DATA, count, 0);
+    fdc_block block = plan_block(chip, cable, UPD_READ_DATA, count, 0);
     if (block.count) {
         chip->due = fdc_channel_read_block(&chip->channel, cable, bytes, block.count);
         cable->now = fdc_block_end(&block);
@@ -203,7 +231,7 @@ fdc_block fdc_upd765_read_block(fdc_upd765 *chip, fdc_cable *cable, uint8_t *byt
 
 fdc_block fdc_upd765_write_block(fdc_upd765 *chip, fdc_cable *cable, const uint8_t *bytes,
                                  size_t count) {
-    fdc_block block = plan_block(chip, UPD_WRITE_DATA, count, 1);
+    fdc_block block = plan_block(chip, cable, UPD_WRITE_DATA, count, 1);
     if (block.count) {
         chip->due = fdc_channel_write_block(&chip->channel, cable, chip->data, bytes, block.count);
         cable->now = fdc_block_end(&block);

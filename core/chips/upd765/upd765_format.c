@@ -23,6 +23,11 @@ typedef enum {
     GAP_4B,
 } segment;
 
+/* For the sectors and for gap 3, 0 means 256. */
+static unsigned count_of(const fdc_upd765 *chip, unsigned place) {
+    return chip->command[place] ? chip->command[place] : 256;
+}
+
 static uint32_t segment_length(const fdc_upd765 *chip) {
     fdc_encoding encoding = chip->channel.encoding;
     switch (chip->segment) {
@@ -40,7 +45,7 @@ static uint32_t segment_length(const fdc_upd765 *chip) {
     case DATA:
         return upd_sector_size(chip->command[FORMAT_N]);
     case GAP_3:
-        return chip->command[FORMAT_GAP3];
+        return count_of(chip, FORMAT_GAP3);
     case GAP_4B:
         return UINT32_MAX;
     default:
@@ -54,7 +59,7 @@ static void next_segment(fdc_upd765 *chip) {
         chip->segment++;
         return;
     }
-    bool more = chip->sectors++ < chip->command[FORMAT_SECTORS] && !chip->terminal_count;
+    bool more = chip->sectors++ < count_of(chip, FORMAT_SECTORS) && !chip->terminal_count;
     chip->segment = more ? ID_MARK : GAP_4B;
     chip->request = more;
 }

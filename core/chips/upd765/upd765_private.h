@@ -6,6 +6,7 @@
 
 typedef enum {
     UPD_IDLE,
+    UPD_TAKE_BYTE,
     UPD_LOAD_HEAD,
     UPD_WAIT_INDEX,
 
@@ -65,8 +66,13 @@ static inline bool upd_is_scan(const fdc_upd765 *chip) {
     return upd_command(chip) >= FDC_UPD_SCAN_EQUAL;
 }
 
-static inline bool upd_drive_ready(const fdc_drive *drive) {
+/* Enough for a seek, and for a search that has begun: the disk may be coasting. */
+static inline bool upd_drive_turns(const fdc_drive *drive) {
     return fdc_drive_spins(drive) && !drive->unit.faults.not_ready;
+}
+
+static inline bool upd_drive_ready(const fdc_drive *drive) {
+    return drive->motor && upd_drive_turns(drive);
 }
 
 static inline uint32_t upd_sector_size(uint8_t code) {
@@ -79,7 +85,8 @@ static inline bool upd_host_was_late(fdc_upd765 *chip) {
         return false;
     chip->request = false;
     chip->st1 |= FDC_ST1_OVERRUN;
-    chip->findings.first_lost = chip->findings.bytes + 1;
+    if (!chip->findings.first_lost)
+        chip->findings.first_lost = chip->findings.bytes + 1;
     return true;
 }
 
@@ -102,6 +109,7 @@ void fdc_upd_end_sector(fdc_upd765 *chip, fdc_cable *cable);
 
 /* upd765_data.c */
 void fdc_upd_start_data(fdc_upd765 *chip, fdc_cable *cable);
+void fdc_upd_cut_scan(fdc_upd765 *chip, fdc_cable *cable);
 void fdc_upd_data_event(fdc_upd765 *chip, fdc_cable *cable);
 
 /* upd765_format.c */

@@ -87,7 +87,7 @@ static void check_id(fdc_upd765 *chip, fdc_cable *cable) {
 void fdc_upd_search_event(fdc_upd765 *chip, fdc_cable *cable) {
     if (chip->state == UPD_READ_ID)
         check_id(chip, cable);
-    else if (chip->channel.found && chip->channel.mark == FDC_MARK_ID)
+    else if (chip->channel.found)
         upd_enter(chip, UPD_READ_ID, fdc_channel_skip(&chip->channel, ID_BYTES));
     else
         find_id(chip, cable);
@@ -105,11 +105,9 @@ static void advance_id(fdc_upd765 *chip, bool at_eot, bool multi_track, bool to_
 }
 
 void fdc_upd_end_sector(fdc_upd765 *chip, fdc_cable *cable) {
-    bool whole_track = upd_command(chip) == FDC_UPD_READ_TRACK;
-    uint8_t number = whole_track ? (uint8_t)++chip->sectors : chip->id[UPD_R];
-    bool at_eot = number == chip->command[UPD_EOT];
-    bool multi_track = !whole_track && chip->command[UPD_OPCODE] & FDC_UPD_FLAG_MULTI_TRACK;
-    bool to_other_head = at_eot && multi_track && cable->side == 0;
+    bool at_eot = chip->id[UPD_R] == chip->command[UPD_EOT];
+    bool multi_track = chip->command[UPD_OPCODE] & FDC_UPD_FLAG_MULTI_TRACK;
+    bool to_other_head = at_eot && multi_track && cable->side == 0 && !(chip->id[UPD_H] & 1);
     if (at_eot && !to_other_head && !chip->terminal_count) {
         /* Without terminal count the result names the last sector, as the +3 shows. */
         chip->st1 |= upd_is_scan(chip) ? 0 : FDC_ST1_END_OF_CYLINDER;
@@ -119,6 +117,10 @@ void fdc_upd_end_sector(fdc_upd765 *chip, fdc_cable *cable) {
     advance_id(chip, at_eot, multi_track, to_other_head);
     if (chip->terminal_count) {
         fdc_upd_finish(chip, cable, chip->st1 ? FDC_ST0_ABNORMAL : 0);
+        return;
+    }
+    if (!upd_drive_ready(fdc_cable_drive(cable))) {
+        fdc_upd_finish(chip, cable, FDC_ST0_ABNORMAL | FDC_ST0_NOT_READY);
         return;
     }
     if (to_other_head) {

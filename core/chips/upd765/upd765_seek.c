@@ -12,7 +12,8 @@ static const fdc_drive *drive_of(const fdc_upd765 *chip, const fdc_cable *cable,
 static void interrupt(fdc_upd765 *chip, const fdc_cable *cable, unsigned number, uint8_t st0) {
     fdc_upd_unit *unit = &chip->units[number];
     unit->ready = upd_drive_ready(drive_of(chip, cable, number));
-    unit->st0 = (uint8_t)(st0 | number | (unit->ready ? 0 : FDC_ST0_NOT_READY));
+    unit->dropped = false;
+    unit->st0 = (uint8_t)(st0 | number);
     unit->interrupting = true;
     unit->interrupted_at = cable->now;
     unit->step_due = FDC_NEVER;
@@ -34,8 +35,8 @@ void fdc_upd_seek_event(fdc_upd765 *chip, fdc_cable *cable, unsigned number) {
     fdc_upd_unit *unit = &chip->units[number];
     const fdc_drive *drive = drive_of(chip, cable, number);
     unsigned most_steps = chip->is_82077 ? 79 : 77;
-    if (!upd_drive_ready(drive)) {
-        interrupt(chip, cable, number, FDC_ST0_SEEK_END | FDC_ST0_ABNORMAL);
+    if (!upd_drive_turns(drive)) {
+        interrupt(chip, cable, number, FDC_ST0_SEEK_END | FDC_ST0_ABNORMAL | FDC_ST0_NOT_READY);
     } else if (unit->recalibrating ? fdc_drive_track00(drive) : unit->cylinder == unit->target) {
         interrupt(chip, cable, number, FDC_ST0_SEEK_END);
     } else if (unit->recalibrating && unit->steps == most_steps) {
@@ -54,25 +55,36 @@ void fdc_upd_seek_event(fdc_upd765 *chip, fdc_cable *cable, unsigned number) {
     }
 }
 
-static bool has_changed(const fdc_upd765 *chip, const fdc_cable *cable, unsigned number) {
-    const fdc_upd_unit *unit = &chip->units[number];
-    return !unit->seek_busy && unit->ready != upd_drive_ready(drive_of(chip, cable, number));
+static bool is_ready(const fdc_upd765 *chip, const fdc_cable *cable, unsigned number) {
+    return upd_drive_ready(drive_of(chip, cable, number));
 }
 
-/* The chip polls all the time, but only a round that finds something needs an event. */
+static bool has_changed(const fdc_upd765 *chip, const fdc_cable *cable, unsigned number) {
+    const fdc_upd_unit *unit = &chip->units[number];
+    return !unit->seek_busy && (unit->dropped || unit->ready != is_ready(chip, cable, number));
+}
+
+/* The chip polls all the time, but only a round that finds something needs an event. A real drive
+ * takes many rounds to get READY back and ours none, so the shortest drop counts. */
 void fdc_upd_schedule_poll(fdc_upd765 *chip, const fdc_cable *cable) {
-    for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
-        if (chip->poll_due == FDC_NEVER && has_changed(chip, cable, number))
+    for (unsigned number = 0; number < FDC_MAX_UNITS; number++) {
+        if (!has_changed(chip, cable, number))
+            continue;
+        chip->units[number].dropped |= chip->units[number].ready;
+        if (chip->poll_due == FDC_NEVER)
             chip->poll_due = cable->now + upd_time(chip, POLL_MICROSECONDS);
+    }
 }
 
 void fdc_upd_poll(fdc_upd765 *chip, const fdc_cable *cable) {
     chip->poll_due = FDC_NEVER;
     if (chip->phase != FDC_UPD_COMMAND_PHASE || chip->command_count)
         return;
-    for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
+    for (unsigned number = 0; number < FDC_MAX_UNITS; number++) {
+        uint8_t level = is_ready(chip, cable, number) ? 0 : FDC_ST0_NOT_READY;
         if (has_changed(chip, cable, number))
-            interrupt(chip, cable, number, FDC_ST0_READY_CHANGED);
+            interrupt(chip, cable, number, FDC_ST0_READY_CHANGED | level);
+    }
 }
 
 /* Fills the result and returns its length. */

@@ -2,7 +2,8 @@
 #include "wd179x_private.h"
 
 enum {
-    DECODE_CYCLES = 12,
+    BUSY_WORDS = 4,   /* from a write of the command to word 000 */
+    DECODE_WORDS = 7, /* and to the first that acts on it, 009 or 035 */
     SETTLE_CYCLES = 30000,
     RESET_COMMAND = 0x03,
     LAST_OUTER_TRACK = 43
@@ -16,28 +17,27 @@ void fdc_wd179x_init(fdc_wd179x *chip, bool has_side_output, unsigned mhz) {
                          .type1_status = true,
                          .due = FDC_NEVER,
                          .index_due = FDC_NEVER,
-                         .channel.cell_time = 2000 / mhz};
+                         .channel = {.cell_time = 2000 / mhz, .detector = FDC_DETECTOR_WD179X}};
 }
 
-static bool is_write(uint8_t opcode) {
-    fdc_wd_command command = fdc_wd179x_decode(opcode);
-    return command == FDC_WD_WRITE_SECTOR || command == FDC_WD_WRITE_TRACK;
+void fdc_wd179x_init_vg93(fdc_wd179x *chip, unsigned mhz) {
+    fdc_wd179x_init(chip, false, mhz);
+    chip->channel.detector = FDC_DETECTOR_VG93;
 }
 
 static void stop(fdc_wd179x *chip, fdc_cable *cable) {
     fdc_channel_close_gate(&chip->channel, cable);
     chip->status &= ~FDC_WD_BUSY;
     chip->pulses = 0;
+    chip->old_status_until = 0;
     wd_enter(chip, WD_IDLE, FDC_NEVER);
 }
 
+/* A request stays up: only the data register or the next command ends it. */
 void fdc_wd_finish(fdc_wd179x *chip, fdc_cable *cable, uint8_t status) {
     stop(chip, cable);
     chip->status |= status;
     chip->intrq = true;
-    /* The last byte of a read still waits for the host. */
-    if (is_write(chip->command))
-        chip->drq = false;
 }
 
 /* False, with the command ended, if the drive answers the write gate with a fault. */
@@ -57,7 +57,11 @@ static void when_head_engaged(fdc_wd179x *chip, fdc_cable *cable) {
     }
     if (!wd_is_type1(chip->command))
         chip->tg43 = chip->track > LAST_OUTER_TRACK;
-    if (chip->command >= FDC_WD_READ_TRACK) {
+    fdc_wd_command command = fdc_wd179x_decode(chip->command);
+    if ((command == FDC_WD_WRITE_SECTOR || command == FDC_WD_WRITE_TRACK) &&
+        fdc_drive_protected(fdc_cable_drive(cable))) {
+        fdc_wd_finish(chip, cable, FDC_WD_WRITE_PROTECT);
+    } else if (command >= FDC_WD_READ_TRACK) {
         fdc_wd_start_track(chip, cable);
     } else {
         fdc_channel_tune(&chip->channel, cable);
@@ -76,25 +80,30 @@ static void decode(fdc_wd179x *chip, fdc_cable *cable) {
         fdc_wd_start_type1(chip, cable);
     } else if (chip->findings.refused) {
         fdc_wd_finish(chip, cable, 0);
-    } else if (fdc_wd179x_decode(chip->command) == FDC_WD_WRITE_SECTOR &&
-               fdc_drive_protected(fdc_cable_drive(cable))) {
-        fdc_wd_finish(chip, cable, FDC_WD_WRITE_PROTECT);
     } else {
         chip->side_output = chip->has_side_output && chip->command & FDC_WD_FLAG_COMPARE;
         fdc_wd_load_head(chip, cable, chip->command & FDC_WD_FLAG_SETTLE);
     }
 }
 
-static void start(fdc_wd179x *chip, fdc_cable *cable, uint8_t opcode) {
+static void load_command(fdc_wd179x *chip, uint8_t opcode) {
     chip->command = opcode;
+    if (chip->state != WD_DECODE)
+        return;
+    chip->type1_status = wd_is_type1(opcode);
+    chip->findings = (fdc_findings){.refused = !chip->type1_status && !chip->pins.ready};
+}
+
+static void start(fdc_wd179x *chip, fdc_cable *cable, uint8_t opcode) {
+    if (fdc_wd179x_is_vg93(chip)) {
+        chip->old_status = fdc_wd179x_peek(chip, cable, FDC_WD_STATUS);
+        chip->old_status_until = cable->now + FDC_US(wd_word_cycles(chip, BUSY_WORDS)) / chip->mhz;
+    }
     chip->conditions = 0;
     chip->intrq = chip->drq = false;
     chip->status = FDC_WD_BUSY;
-    chip->findings = (fdc_findings){.refused = !wd_is_type1(opcode) && !chip->pins.ready};
-    /* A refused command leaves the kind of status as it was; TR-DOS 5.03 recordings show it. */
-    if (!chip->findings.refused)
-        chip->type1_status = wd_is_type1(opcode);
-    wd_delay(chip, cable, WD_DECODE, chip->pins.fm ? 2 * DECODE_CYCLES : DECODE_CYCLES);
+    wd_delay(chip, cable, WD_DECODE, wd_word_cycles(chip, DECODE_WORDS));
+    load_command(chip, opcode);
 }
 
 static void force_interrupt(fdc_wd179x *chip, fdc_cable *cable, uint8_t opcode) {
@@ -103,10 +112,10 @@ static void force_interrupt(fdc_wd179x *chip, fdc_cable *cable, uint8_t opcode) 
     } else {
         chip->status = 0;
         chip->type1_status = true;
+        chip->drq = false;
     }
     chip->command = opcode;
     chip->conditions = opcode & 0x0F;
-    chip->drq = false;
     chip->intrq = opcode & FDC_WD_AT_ONCE;
 }
 
@@ -143,6 +152,8 @@ void fdc_wd179x_set_pins(fdc_wd179x *chip, fdc_cable *cable, fdc_wd_pins pins, b
 
 static uint8_t status_of(const fdc_wd179x *chip, const fdc_cable *cable) {
     const fdc_drive *drive = fdc_cable_drive(cable);
+    if (cable->now < chip->old_status_until)
+        return chip->old_status;
     uint8_t status = chip->status;
     if (!chip->pins.ready || chip->pins.reset)
         status |= FDC_WD_NOT_READY;
@@ -170,6 +181,8 @@ uint8_t fdc_wd179x_peek(const fdc_wd179x *chip, const fdc_cable *cable, fdc_wd_r
 static void serve_request(fdc_wd179x *chip) {
     chip->findings.bytes += chip->drq;
     chip->drq = false;
+    if (chip->state == WD_GAP_TO_DEADLINE)
+        fdc_wd_first_byte_came(chip);
 }
 
 uint8_t fdc_wd179x_read(fdc_wd179x *chip, const fdc_cable *cable, fdc_wd_register reg) {
@@ -193,7 +206,9 @@ void fdc_wd179x_write(fdc_wd179x *chip, fdc_cable *cable, fdc_wd_register reg, u
         chip->sector = value;
     } else if (fdc_wd179x_decode(value) == FDC_WD_FORCE_INTERRUPT) {
         force_interrupt(chip, cable, value);
-    } else if (!fdc_wd179x_busy(chip)) {
+    } else if (fdc_wd179x_busy(chip)) {
+        load_command(chip, value);
+    } else {
         start(chip, cable, value);
     }
 }
@@ -205,9 +220,10 @@ static void index_pulse(fdc_wd179x *chip, fdc_cable *cable) {
         chip->intrq = true;
     if (chip->state == WD_IDLE && chip->pulses >= FDC_WD_UNLOAD_PULSES)
         chip->head_load = false;
-    else if (chip->state == WD_FIND_ID && chip->pulses >= FDC_WD_SEARCH_PULSES)
+    else if (chip->state == WD_FIND_ID && chip->pulses >= fdc_wd179x_search_pulses(chip))
         fdc_wd_finish(chip, cable, FDC_WD_NOT_FOUND);
-    else if (chip->state == WD_WAIT_INDEX || chip->state >= WD_READ_TRACK)
+    else if (chip->state == WD_WAIT_TO_READ || chip->state == WD_WAIT_TO_WRITE ||
+             chip->state >= WD_READ_TRACK)
         fdc_wd_track_index(chip, cable);
 }
 
@@ -220,21 +236,22 @@ void fdc_wd179x_event(fdc_wd179x *chip, fdc_cable *cable) {
         fdc_wd_sector_event(chip, cable);
     else if (chip->state == WD_SETTLE)
         when_head_engaged(chip, cable);
-    else if (chip->state == WD_STEP_DELAY)
-        fdc_wd_after_step(chip, cable);
-    else
+    else if (chip->state == WD_DECODE)
         decode(chip, cable);
+    else
+        fdc_wd_seek_event(chip, cable);
 }
 
 fdc_time fdc_wd179x_search_start(const fdc_wd179x *chip, const fdc_cable *cable) {
+    fdc_time lead = fdc_channel_hunt_lead(&chip->channel);
     if (!chip->pins.head_engaged && chip->state < WD_FIND_ID)
         return FDC_NEVER;
     if (chip->state == WD_DECODE && !wd_is_type1(chip->command) && !chip->findings.refused)
-        return chip->due +
+        return chip->due + lead +
                (chip->command & FDC_WD_FLAG_SETTLE ? FDC_US(SETTLE_CYCLES) / chip->mhz : 0);
     if (chip->state == WD_SETTLE)
-        return chip->due;
-    return chip->state == WD_FIND_ID ? cable->now : FDC_NEVER;
+        return chip->due + lead;
+    return chip->state == WD_FIND_ID ? cable->now + lead : FDC_NEVER;
 }
 
 fdc_block fdc_wd179x_write_block(fdc_wd179x *chip, fdc_cable *cable, const uint8_t *bytes,

@@ -1,8 +1,8 @@
-/* The Western Digital FD179x family: all eleven commands, at 1 or 2 MHz.
- * The owner moves `cable->now` to `fdc_wd179x_due` and calls `fdc_wd179x_event`, until the time of
- * its next access. The struct holds no pointer: a snapshot is a copy.
- * Not modelled: write precompensation, the TEST pin, the few microseconds that a register takes
- * to read back, and the inverted bus of the 1791 and 1795, which a board's buffers undo.
+/* The Western Digital FD179x family and its clone, the KR1818VG93: all eleven commands, at 1 or 2
+ * MHz. The owner moves `cable->now` to `fdc_wd179x_due` and calls `fdc_wd179x_event`, until the
+ * time of its next access. The struct holds no pointer: a snapshot is a copy. Not modelled: write
+ * precompensation, the TEST pin, the few microseconds that a register takes to read back, and the
+ * inverted bus of the 1791 and 1795, which a board's buffers undo.
  *
  * chips/wd179x/ holds this chip's registers, and a file for each type of command.
  * May use: chips. */
@@ -60,7 +60,7 @@ enum {
     FDC_WD_WRITE_C2 = 0xF6,
     FDC_WD_WRITE_CRC = 0xF7,
 
-    FDC_WD_SEARCH_PULSES = 5,
+    FDC_WD_SEARCH_PULSES = 5, /* but see `fdc_wd179x_search_pulses` */
     FDC_WD_UNLOAD_PULSES = 15,
 };
 
@@ -97,10 +97,22 @@ typedef struct {
     bool after_crc;
     fdc_findings findings;
     fdc_channel channel;
+    uint8_t old_status; /* what the VG93 goes on showing for a moment after a command */
+    fdc_time old_status_until;
 } fdc_wd179x;
 
 /* Powers the chip on, held in reset. `mhz` is 1 or 2. */
 void fdc_wd179x_init(fdc_wd179x *chip, bool has_side_output, unsigned mhz);
+void fdc_wd179x_init_vg93(fdc_wd179x *chip, unsigned mhz);
+
+static inline bool fdc_wd179x_is_vg93(const fdc_wd179x *chip) {
+    return chip->channel.detector == FDC_DETECTOR_VG93;
+}
+
+/* The index pulse at which a search gives up. */
+static inline unsigned fdc_wd179x_search_pulses(const fdc_wd179x *chip) {
+    return FDC_WD_SEARCH_PULSES + fdc_wd179x_is_vg93(chip);
+}
 
 /* Gives the inputs their present levels. `head_changed`: another head or disk is now selected. */
 void fdc_wd179x_set_pins(fdc_wd179x *chip, fdc_cable *cable, fdc_wd_pins pins, bool head_changed);
@@ -121,7 +133,8 @@ static inline fdc_time fdc_wd179x_due(const fdc_wd179x *chip) {
 
 void fdc_wd179x_event(fdc_wd179x *chip, fdc_cable *cable);
 
-/* When the running command starts, or started, to look for an ID; FDC_NEVER if that is unknown. */
+/* From when on an ID's mark can begin and be seen by the running command, if its search began no
+ * earlier than now. FDC_NEVER if that is unknown. */
 fdc_time fdc_wd179x_search_start(const fdc_wd179x *chip, const fdc_cable *cable);
 
 /* Serves up to `count` coming data requests, each the moment it is made, with the clock left at

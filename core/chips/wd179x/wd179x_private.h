@@ -1,4 +1,6 @@
-/* What the parts of the WD179x share. Each state is named for what ends when `due` comes. */
+/* What the parts of the WD179x share. Each state is named for what ends when `due` comes.
+ * "Word n" is a word of the microcode on the KR1818VG93's die. Like that, the states look at the
+ * command register whenever they branch, so a write to it changes a running command. */
 #ifndef FDC_CHIPS_WD179X_PRIVATE_H
 #define FDC_CHIPS_WD179X_PRIVATE_H
 
@@ -7,11 +9,14 @@
 typedef enum {
     WD_IDLE,
     WD_DECODE,
+    WD_COUNT_TRACK,
     WD_STEP_DELAY,
+    WD_ARRIVE,
     WD_SETTLE,
     WD_WAIT_HLT,
     WD_FIRST_BYTE_DELAY,
-    WD_WAIT_INDEX,
+    WD_WAIT_TO_READ,
+    WD_WAIT_TO_WRITE,
 
     /* From here on the channel sets the pace. */
     WD_FIND_ID,
@@ -22,6 +27,7 @@ typedef enum {
     WD_READ_CRC,
     WD_LAST_BYTE_DELAY,
     WD_GAP_TO_REQUEST,
+    WD_GAP_TO_DEADLINE,
     WD_GAP_TO_GATE,
     WD_WRITE_LEAD_IN,
     WD_WRITE_DATA,
@@ -40,6 +46,11 @@ static inline void wd_enter(fdc_wd179x *chip, wd_state state, fdc_time due) {
 static inline void wd_delay(fdc_wd179x *chip, const fdc_cable *cable, wd_state state,
                             unsigned cycles) {
     wd_enter(chip, state, cable->now + FDC_US(cycles) / chip->mhz);
+}
+
+/* A word of the microcode takes as long as a bit on the disk. */
+static inline unsigned wd_word_cycles(const fdc_wd179x *chip, unsigned words) {
+    return words * (chip->pins.fm ? 8 : 4);
 }
 
 static inline bool wd_is_type1(uint8_t opcode) {
@@ -75,10 +86,11 @@ bool fdc_wd_open_gate(fdc_wd179x *chip, fdc_cable *cable, bool whole_track);
 
 /* wd179x_seek.c */
 void fdc_wd_start_type1(fdc_wd179x *chip, fdc_cable *cable);
-void fdc_wd_after_step(fdc_wd179x *chip, fdc_cable *cable);
+void fdc_wd_seek_event(fdc_wd179x *chip, fdc_cable *cable);
 
 /* wd179x_sector.c */
 void fdc_wd_start_search(fdc_wd179x *chip, fdc_cable *cable);
+void fdc_wd_first_byte_came(fdc_wd179x *chip);
 void fdc_wd_sector_event(fdc_wd179x *chip, fdc_cable *cable);
 fdc_block fdc_wd_write_sector_block(fdc_wd179x *chip, fdc_cable *cable, const uint8_t *bytes,
                                     size_t count);

@@ -6,12 +6,14 @@
 
 enum {
     ID_BYTES = 6,
-    BYTES_TO_REQUEST = 2,
+    BYTES_TO_REQUEST = 2,   /* from the ID of a sector that is written */
+    BYTES_TO_DEADLINE = 10, /* for its first byte */
+    VG93_COUNT_BYTES = 8,   /* words 226 to 230 count the sector register up */
     TAIL_BYTE = 0xFF
 };
 
 static void find_id(fdc_wd179x *chip, fdc_cable *cable) {
-    if (chip->pulses >= FDC_WD_SEARCH_PULSES)
+    if (chip->pulses >= fdc_wd179x_search_pulses(chip))
         fdc_wd_finish(chip, cable, FDC_WD_NOT_FOUND);
     else
         wd_enter(chip, WD_FIND_ID, fdc_channel_hunt(&chip->channel, cable));
@@ -26,20 +28,21 @@ void fdc_wd_start_search(fdc_wd179x *chip, fdc_cable *cable) {
 
 static void after_id_hunt(fdc_wd179x *chip, fdc_cable *cable) {
     chip->count = 0;
-    if (!chip->channel.found || !fdc_mark_is_id(chip->channel.mark))
+    if (!chip->channel.found)
         find_id(chip, cable);
-    else if (fdc_wd179x_decode(chip->command) == FDC_WD_READ_ADDRESS)
+    else if (chip->command >= FDC_WD_READ_ADDRESS)
         wd_enter(chip, WD_READ_ADDRESS, fdc_channel_skip(&chip->channel, 1));
     else
         wd_enter(chip, WD_READ_ID, fdc_channel_skip(&chip->channel, ID_BYTES));
 }
 
-/* The 1791 and 1793 compare the side if told to; the 1795 and 1797 always, with their output. */
+/* The 1791 and 1793 compare the side if told to; the 1795 and 1797 always, with their output.
+ * The VG93 keeps two bits of it, and takes all but 0 for side 1. */
 static bool side_matches(const fdc_wd179x *chip, uint8_t side) {
     if (chip->has_side_output)
         return (side & 1) == chip->side_output;
-    return !(chip->command & FDC_WD_FLAG_COMPARE) ||
-           (side & 1) == !!(chip->command & FDC_WD_FLAG_SIDE);
+    bool second = side & (fdc_wd179x_is_vg93(chip) ? 3 : 1);
+    return !(chip->command & FDC_WD_FLAG_COMPARE) || second == !!(chip->command & FDC_WD_FLAG_SIDE);
 }
 
 static bool id_matches(fdc_wd179x *chip, const uint8_t *id) {
@@ -83,7 +86,7 @@ static void check_id(fdc_wd179x *chip, fdc_cable *cable) {
     chip->size = sector_size(chip, id[3]);
     if (wd_is_type1(chip->command))
         fdc_wd_finish(chip, cable, 0);
-    else if (fdc_wd179x_decode(chip->command) == FDC_WD_READ_SECTOR)
+    else if (!(chip->command & (FDC_WD_WRITE_SECTOR ^ FDC_WD_READ_SECTOR)))
         wd_enter(chip, WD_FIND_DATA, fdc_channel_hunt_data(&chip->channel, cable));
     else
         wd_enter(chip, WD_GAP_TO_REQUEST, fdc_channel_skip(&chip->channel, BYTES_TO_REQUEST));
@@ -91,10 +94,13 @@ static void check_id(fdc_wd179x *chip, fdc_cable *cable) {
 
 static void after_data_hunt(fdc_wd179x *chip, fdc_cable *cable) {
     if (!chip->channel.found || !fdc_mark_is_data(chip->channel.mark)) {
-        after_id_hunt(chip, cable);
+        /* The VG93 passes over an ID that comes in the data's place (word 213). */
+        if (chip->channel.mark > FDC_MARK_DATA && !fdc_wd179x_is_vg93(chip))
+            after_id_hunt(chip, cable);
+        else
+            find_id(chip, cable);
         return;
     }
-    chip->status &= ~FDC_WD_DELETED;
     chip->status |= fdc_mark_is_deleted(chip->channel.mark) ? FDC_WD_DELETED : 0;
     wd_enter(chip, WD_READ_DATA, fdc_channel_skip(&chip->channel, 1));
 }
@@ -131,6 +137,8 @@ static void go_to_crc_after_last_byte(fdc_wd179x *chip) {
 static void end_sector(fdc_wd179x *chip, fdc_cable *cable) {
     if (chip->command & FDC_WD_FLAG_MULTIPLE) {
         chip->sector++;
+        if (fdc_wd179x_is_vg93(chip))
+            fdc_channel_skip(&chip->channel, VG93_COUNT_BYTES);
         fdc_wd_start_search(chip, cable);
     } else {
         fdc_wd_finish(chip, cable, 0);
@@ -156,13 +164,9 @@ static void write_lead_in(fdc_wd179x *chip, fdc_cable *cable) {
     }
 }
 
-static void open_gate(fdc_wd179x *chip, fdc_cable *cable) {
-    if (chip->drq) {
-        wd_note_lost_data(chip);
-        fdc_wd_finish(chip, cable, 0);
-    } else if (fdc_wd_open_gate(chip, cable, false)) {
-        write_lead_in(chip, cable);
-    }
+void fdc_wd_first_byte_came(fdc_wd179x *chip) {
+    unsigned rest = fdc_gap2_bytes(chip->channel.encoding) - BYTES_TO_DEADLINE;
+    wd_enter(chip, WD_GAP_TO_GATE, fdc_channel_skip(&chip->channel, rest));
 }
 
 static void write_byte(fdc_wd179x *chip, fdc_cable *cable) {
@@ -213,11 +217,16 @@ void fdc_wd_sector_event(fdc_wd179x *chip, fdc_cable *cable) {
         break;
     case WD_GAP_TO_REQUEST:
         chip->drq = true;
-        wd_enter(chip, WD_GAP_TO_GATE,
-                 fdc_channel_skip(channel, fdc_gap2_bytes(channel->encoding) - BYTES_TO_REQUEST));
+        wd_enter(chip, WD_GAP_TO_DEADLINE,
+                 fdc_channel_skip(channel, BYTES_TO_DEADLINE - BYTES_TO_REQUEST));
+        break;
+    case WD_GAP_TO_DEADLINE:
+        wd_note_lost_data(chip);
+        fdc_wd_finish(chip, cable, 0);
         break;
     case WD_GAP_TO_GATE:
-        open_gate(chip, cable);
+        if (fdc_wd_open_gate(chip, cable, false))
+            write_lead_in(chip, cable);
         break;
     case WD_WRITE_LEAD_IN:
         write_lead_in(chip, cable);

@@ -4,31 +4,33 @@
 #include "wd179x_private.h"
 
 enum {
-    FIRST_BYTE_CYCLES = 3 * 32
+    FIRST_BYTE_WORDS = 3 * 8
 };
 
 void fdc_wd_start_track(fdc_wd179x *chip, fdc_cable *cable) {
     if (chip->command < FDC_WD_WRITE_TRACK) {
-        wd_enter(chip, WD_WAIT_INDEX, FDC_NEVER);
-    } else if (fdc_drive_protected(fdc_cable_drive(cable))) {
-        fdc_wd_finish(chip, cable, FDC_WD_WRITE_PROTECT);
+        wd_enter(chip, WD_WAIT_TO_READ, FDC_NEVER);
     } else {
         chip->drq = true;
-        wd_delay(chip, cable, WD_FIRST_BYTE_DELAY, FIRST_BYTE_CYCLES * (chip->pins.fm ? 2 : 1));
+        wd_delay(chip, cable, WD_FIRST_BYTE_DELAY, wd_word_cycles(chip, FIRST_BYTE_WORDS));
     }
 }
 
-static fdc_time write_mfm(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
-    if (byte == FDC_WD_WRITE_C2)
-        return fdc_channel_write_cells(channel, cable, FDC_MFM_C2);
-    if (byte != FDC_WD_WRITE_A1)
-        return fdc_channel_write(channel, cable, byte);
-    fdc_time due = fdc_channel_write_cells(channel, cable, FDC_MFM_A1);
-    channel->crc = FDC_CRC_AFTER_SYNC;
+/* In FM too the two sync bytes are put in, but with all their clocks. */
+static fdc_time write_sync(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
+    uint32_t cells = byte == FDC_WD_WRITE_A1 ? FDC_MFM_A1 : FDC_MFM_C2;
+    fdc_time due = channel->encoding == FDC_FM
+                       ? fdc_channel_write(channel, cable, fdc_decode_byte(FDC_MFM, cells))
+                       : fdc_channel_write_cells(channel, cable, cells);
+    if (byte == FDC_WD_WRITE_A1)
+        channel->crc = FDC_CRC_AFTER_SYNC;
     return due;
 }
 
-static fdc_time write_fm(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
+/* Any byte from F5 on but F7. */
+static fdc_time write_control(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
+    if (byte < FDC_WD_WRITE_CRC)
+        return write_sync(channel, cable, byte);
     uint8_t clock = byte == FDC_MARK_INDEX ? FDC_FM_INDEX_CLOCK : FDC_FM_CLOCK;
     if (byte == FDC_MARK_ID || fdc_mark_is_data(byte)) {
         clock = FDC_FM_MARK_CLOCK;
@@ -37,18 +39,26 @@ static fdc_time write_fm(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
     return fdc_channel_write_cells(channel, cable, fdc_fm_cells(byte, clock));
 }
 
+static bool is_plain(uint8_t byte, bool fm) {
+    return byte < FDC_WD_WRITE_A1 || byte > (fm ? FDC_MARK_ID : FDC_WD_WRITE_CRC);
+}
+
+/* Word 106 fetches the byte after a CRC as plain data. */
+static bool is_control(const fdc_wd179x *chip, uint8_t byte) {
+    return !chip->after_crc && !is_plain(byte, chip->pins.fm);
+}
+
 static void write_byte(fdc_wd179x *chip, fdc_cable *cable) {
     fdc_channel *channel = &chip->channel;
     uint8_t byte = wd_take(chip);
-    /* An F7 straight after a CRC is plain data. */
-    bool crc = byte == FDC_WD_WRITE_CRC && !chip->after_crc;
-    chip->after_crc = crc;
+    bool control = is_control(chip, byte);
+    chip->after_crc = control && byte == FDC_WD_WRITE_CRC;
     chip->drq = true;
-    if (crc)
+    if (chip->after_crc)
         wd_enter(chip, WD_WRITE_TRACK_CRC, fdc_channel_write_crc(channel, cable));
     else
         wd_enter(chip, WD_WRITE_TRACK,
-                 (chip->pins.fm ? write_fm : write_mfm)(channel, cable, byte));
+                 (control ? write_control : fdc_channel_write)(channel, cable, byte));
 }
 
 static void read_on(fdc_wd179x *chip, fdc_cable *cable) {
@@ -67,24 +77,20 @@ void fdc_wd_track_event(fdc_wd179x *chip, fdc_cable *cable) {
         wd_note_lost_data(chip);
         fdc_wd_finish(chip, cable, 0);
     } else {
-        wd_enter(chip, WD_WAIT_INDEX, FDC_NEVER);
+        wd_enter(chip, WD_WAIT_TO_WRITE, FDC_NEVER);
     }
 }
 
 void fdc_wd_track_index(fdc_wd179x *chip, fdc_cable *cable) {
-    if (chip->state != WD_WAIT_INDEX) {
+    if (chip->state >= WD_READ_TRACK) {
         fdc_wd_finish(chip, cable, 0);
-    } else if (chip->command < FDC_WD_WRITE_TRACK) {
+    } else if (chip->state == WD_WAIT_TO_READ) {
         fdc_channel_tune(&chip->channel, cable);
         read_on(chip, cable);
     } else if (fdc_wd_open_gate(chip, cable, true)) {
         chip->after_crc = false;
         write_byte(chip, cable);
     }
-}
-
-static bool is_plain(uint8_t byte, bool fm) {
-    return byte < FDC_WD_WRITE_A1 || byte > (fm ? FDC_MARK_ID : FDC_WD_WRITE_CRC);
 }
 
 static size_t count_plain(const uint8_t *bytes, size_t count, bool fm) {
@@ -111,19 +117,18 @@ fdc_block fdc_wd_write_track_block(fdc_wd179x *chip, fdc_cable *cable, const uin
     size_t done = 0;
     for (bool fm = chip->pins.fm; done < block.count && next != FDC_WD_WRITE_CRC;) {
         size_t run = 1;
-        if (is_plain(next, fm)) {
+        if (!is_control(chip, next)) {
             run += count_plain(bytes + done, block.count - done - 1, fm);
             chip->due = fdc_channel_write_block(channel, cable, next, bytes + done, run);
         } else {
-            chip->due = (fm ? write_fm : write_mfm)(channel, cable, next);
+            chip->due = write_control(channel, cable, next);
         }
+        chip->after_crc = false;
         done += run;
         next = bytes[done - 1];
     }
     block.count = (uint32_t)done;
-    if (done) {
+    if (done)
         cable->now = fdc_block_end(&block);
-        chip->after_crc = false;
-    }
     return block;
 }
