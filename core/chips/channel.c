@@ -36,6 +36,7 @@ static void run_at(fdc_channel *channel, uint32_t length, fdc_time now) {
 void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable) {
     const fdc_drive *drive = fdc_cable_drive(cable);
     const fdc_track *track = fdc_drive_spins(drive) ? fdc_cable_track(cable) : NULL;
+    fdc_track_need(track);
     channel->period = drive->period;
     /* One revolution more, so that a read can always look back. */
     channel->lead = drive->lead + drive->period;
@@ -50,7 +51,7 @@ static fdc_reader reader_of(const fdc_channel *channel, const fdc_cable *cable) 
     const fdc_track *track = channel->locked ? fdc_cable_track(cable) : NULL;
     return (fdc_reader){track && track->length == channel->length ? track : NULL,
                         fdc_cable_drive(cable)->unit.seed << 1 | 1, channel->flaws,
-                        channel->flaw_count, fdc_detector_loose_cells(channel->detector)};
+                        channel->flaw_count};
 }
 
 static fdc_time hunt_until(fdc_channel *channel, const fdc_cable *cable, uint64_t limit) {
@@ -126,7 +127,7 @@ static unsigned next_mfm_boundary(const fdc_reader *reader, uint64_t position) {
     uint64_t cells = fdc_read_cells(reader, position - 16);
     unsigned count = 1;
     for (; count < 16; count++) {
-        uint16_t window = (uint16_t)(cells >> (48 - count) & ~reader->loose_cells);
+        uint16_t window = (uint16_t)(cells >> (48 - count));
         if (window == FDC_MFM_A1 || window == FDC_MFM_C2)
             break;
     }

@@ -149,7 +149,7 @@ static bool put_unit(fdcd_request *request) {
     return ok && respond_drive(request, 200, id);
 }
 
-#define REPLAY_QUERY "mode commit board clock ignore"
+#define REPLAY_QUERY "mode commit board clock ignore signals"
 
 const fdcd_route drive_routes[] = {
     {"POST", "/v1/drives", post_drive, BODY_JSON, .query = ""},
