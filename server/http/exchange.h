@@ -14,6 +14,7 @@
 struct fdcd_server {
     fdcd_server_options options;
     struct MHD_Daemon *daemon;
+    struct MHD_Response *no_memory; /* made at the start, since it cannot be when it is needed */
     fdcd_connections connections;
     fdcd_budget reader_memory, writer_memory, replay_memory, streams;
     fdcd_spool_space transfers;
@@ -90,6 +91,8 @@ bool response_adopt(fdcd_request *request, unsigned status, const char *type,
 /* Queues the handler's response if `ok`, and the problem otherwise. */
 enum MHD_Result response_send(fdcd_exchange *exchange, bool ok);
 void response_release(fdcd_exchange *exchange);
+bool response_prepare(fdcd_server *server);
+enum MHD_Result response_send_no_memory(fdcd_server *server, struct MHD_Connection *link);
 
 /* log.c: one line in the server's log. */
 void log_exchange(const fdcd_exchange *exchange, int64_t duration_us);

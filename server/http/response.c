@@ -187,10 +187,25 @@ void respond_problem_member(fdcd_request *request, const char *name, json_t *val
         exchange->member_lost = true;
 }
 
-static bool respond_problem(fdcd_exchange *exchange) {
-    static const char no_memory[] =
+bool response_prepare(fdcd_server *server) {
+    static const char text[] =
         "{\"status\": 503, \"title\": \"Out of memory\", \"code\": \"out_of_memory\", "
         "\"detail\": \"the daemon is out of memory; try again\"}\n";
+    struct MHD_Response *response =
+        MHD_create_response_from_buffer(sizeof text - 1, (void *)text, MHD_RESPMEM_PERSISTENT);
+    if (response && MHD_add_response_header(response, "Content-Type", TYPE_PROBLEM) == MHD_YES &&
+        MHD_add_response_header(response, "Retry-After", "1") == MHD_YES)
+        server->no_memory = response;
+    else if (response)
+        MHD_destroy_response(response);
+    return server->no_memory;
+}
+
+enum MHD_Result response_send_no_memory(fdcd_server *server, struct MHD_Connection *link) {
+    return MHD_queue_response(link, 503, server->no_memory);
+}
+
+static bool respond_problem(fdcd_exchange *exchange) {
     fdcd_request *request = &exchange->request;
     json_t *json = problem_json(&request->problem);
     if (exchange->member_lost ||
@@ -199,14 +214,11 @@ static bool respond_problem(fdcd_exchange *exchange) {
         json_decref(json);
         json = NULL;
     }
-    if (!respond_json_as(request, problem_status(request->problem.kind), TYPE_PROBLEM, json) &&
-        !adopt_bytes(request, 503, TYPE_PROBLEM, no_memory, sizeof no_memory - 1))
-        return false;
-    if (exchange->status == 503 || request->problem.kind == PROBLEM_BUSY)
-        add_header(exchange, "Retry-After", "1");
-    if (exchange->status == 401)
-        add_header(exchange, "WWW-Authenticate", "Bearer realm=\"fdcd\"");
-    return true;
+    unsigned status = problem_status(request->problem.kind);
+    bool passing = status == 503 || request->problem.kind == PROBLEM_BUSY;
+    return respond_json_as(request, status, TYPE_PROBLEM, json) &&
+           (!passing || add_header(exchange, "Retry-After", "1")) &&
+           (status != 401 || add_header(exchange, "WWW-Authenticate", "Bearer realm=\"fdcd\""));
 }
 
 static bool add_headers(fdcd_exchange *exchange, bool ok) {
@@ -223,12 +235,11 @@ enum MHD_Result response_send(fdcd_exchange *exchange, bool ok) {
     ok = ok && exchange->response &&
          ((!exchange->header_values.failed && add_headers(exchange, true)) ||
           FAIL_MEMORY(&exchange->request.problem));
-    if (!ok) {
-        if (!respond_problem(exchange))
-            return MHD_NO;
-        add_headers(exchange, false);
-    }
-    return MHD_queue_response(exchange->link, exchange->status, exchange->response);
+    if (ok || (respond_problem(exchange) && add_headers(exchange, false)))
+        return MHD_queue_response(exchange->link, exchange->status, exchange->response);
+    (void)FAIL_MEMORY(&exchange->request.problem);
+    exchange->status = 503;
+    return response_send_no_memory(exchange->server, exchange->link);
 }
 
 void response_release(fdcd_exchange *exchange) {

@@ -6,7 +6,8 @@
 #include "exchange.h"
 
 enum {
-    STREAM_BLOCK_SIZE = 32 << 10
+    STREAM_BLOCK_SIZE = 32 << 10,
+    PIECE_ROOM = 256 << 10, /* taken while a want of memory can still be answered */
 };
 
 typedef struct {
@@ -53,6 +54,8 @@ static bool take_stream(fdcd_budget *streams, fdcd_problem *problem) {
 
 /* The library would send the last chunk of a body of unknown size even for HEAD. */
 static bool measure(fdcd_request *request, stream *source, uint64_t *size) {
+    if (strcmp(exchange_of(request)->method, "HEAD") != 0)
+        return true;
     for (*size = 0; !source->ended; *size += source->piece.size) {
         source->piece.size = 0;
         source->ended = !source->produce(source->context, &source->piece);
@@ -76,7 +79,8 @@ bool respond_stream(fdcd_request *request, const char *type, fdcd_producer *prod
     *source =
         (stream){.produce = produce, .release = release, .context = context, .streams = streams};
     uint64_t size = MHD_SIZE_UNKNOWN;
-    if (strcmp(exchange_of(request)->method, "HEAD") == 0 && !measure(request, source, &size)) {
+    if (!(fdc_buffer_reserve(&source->piece, PIECE_ROOM) || FAIL_MEMORY(&request->problem)) ||
+        !measure(request, source, &size)) {
         free_stream(source);
         return false;
     }

@@ -68,7 +68,9 @@ static void explain_miss(fdcd_exchange *exchange) {
     fdcd_problem *problem = &exchange->request.problem;
     fdc_buffer allowed = {0};
     search(exchange, NULL, &allowed);
-    if (allowed.size) {
+    if (allowed.failed) {
+        (void)FAIL_MEMORY(problem);
+    } else if (allowed.size) {
         respond_header(&exchange->request, "Allow", "%s", (char *)allowed.data);
         problem_set(problem, PROBLEM_BAD_METHOD, "%.200s takes %s, not %s", exchange->path,
                     (char *)allowed.data, exchange->method);

@@ -126,7 +126,7 @@ static enum MHD_Result on_progress(void *server, struct MHD_Connection *link, co
     (void)version;
     if (!*slot) {
         *slot = new_exchange(server, link, method, path);
-        return *slot ? on_headers(*slot) : MHD_NO;
+        return *slot ? on_headers(*slot) : response_send_no_memory(server, link);
     }
     fdcd_exchange *exchange = *slot;
     size_t taken = *size;
@@ -208,7 +208,8 @@ static struct MHD_Daemon *start_daemon(fdcd_server *server) {
 
 fdcd_server *server_start(const fdcd_server_options *options, fdcd_problem *problem) {
     fdcd_server *server = calloc(1, sizeof *server);
-    if (!server) {
+    if (!server || !response_prepare(server)) {
+        free(server);
         (void)FAIL_MEMORY(problem);
         return NULL;
     }
@@ -227,6 +228,7 @@ fdcd_server *server_start(const fdcd_server_options *options, fdcd_problem *prob
     problem_set(problem, PROBLEM_BAD_REQUEST, "cannot start the HTTP server%s",
                 options->tls_key ? "; --tls-cert and --tls-key must be a matching pair in PEM form"
                                  : "");
+    MHD_destroy_response(server->no_memory);
     free(server);
     return NULL;
 }
@@ -240,6 +242,7 @@ void server_stop(fdcd_server *server) {
         if (server->in_handlers)
             deadline = clock_after_ms(STOP_GRACE_MS);
     MHD_stop_daemon(server->daemon);
+    MHD_destroy_response(server->no_memory);
     close(listener);
     free(server);
 }

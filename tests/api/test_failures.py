@@ -10,6 +10,7 @@ from http.client import HTTPException
 import pytest
 
 from support.daemon import wait_until
+from support.damage import sql
 from support.faults import Faults
 from support.sectors import (ASYNC, export_trd, finished_job, import_trd, random_trd, read, stamp,
                              version_of, write)
@@ -54,6 +55,14 @@ def test_a_full_disk_is_reported_and_passes(api, faults, image):
     assert export_trd(api, image) == before
     faults.disk_full = False
     assert write(api, image, stamp(1), expect=201).json["version"] == 3
+
+
+def test_a_large_export_needs_no_room_on_disk(daemon, api, image):
+    flux = api.get(f"/v1/images/{image}/export", format="scp", expect=200).body
+    assert len(flux) > 8 << 20
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (1 << 20, resource.RLIM_INFINITY))
+    for _ in range(3):
+        assert api.get(f"/v1/images/{image}/export", format="scp", expect=200).body == flux
 
 
 def test_a_limit_on_file_size_is_a_full_disk(start_daemon):
@@ -110,16 +119,6 @@ def under_each_failing_allocation(faults, call, stride):
             return
 
 
-def test_each_failing_allocation_in_a_job_leaves_a_whole_version(api, faults, image):
-    stored = 0
-    for nth, answer in under_each_failing_allocation(
-            faults, lambda nth: write(api, image, stamp(nth), *PLACES), stride=1):
-        # Memory can also run out after the commit, for the answer.
-        if answer or read(api, image) == stamp(nth):
-            stored = nth
-        assert stamps(api, image) == [stamp(stored)] * 2
-
-
 def test_failing_allocations_in_imports_and_exports_give_no_wrong_disk(daemon, api, faults):
     disk = random_trd("memory")
 
@@ -140,6 +139,24 @@ def test_failing_allocations_in_imports_and_exports_give_no_wrong_disk(daemon, a
 
     assert {answer.body for _, answer in
             under_each_failing_allocation(faults, export_uncached, stride=43) if answer} == {disk}
+
+
+def test_a_key_outlives_an_answer_that_was_never_stored(daemon, api, faults, image):
+    def retry():
+        return api.post("/v1/images/import", random_trd("once"), headers={"Idempotency-Key": "k"})
+
+    faults.hold_after = faults.syncs + 1
+    with ThreadPoolExecutor(1) as threads:
+        threads.submit(retry)
+        faults.await_held()
+        daemon.kill()
+    faults.release()
+    daemon.start()
+    sql(daemon.db, "UPDATE request_keys SET status = NULL")  # a kill does not lose unsynced pages
+    again = retry()
+    again.problem(409, "already_done")
+    made = api.get(f"/v1/operations/{again.json['operation']}").json["image"]
+    assert [each["id"] for each in api.items("/v1/images")] == [image, made]
 
 
 def test_readers_never_wait_and_a_second_writer_gets_409(api, faults, image):

@@ -4,14 +4,16 @@ import gzip
 import json
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 
 from support.daemon import wait_until
+from support.faults import Faults
 from support.sectors import export_trd, import_trd, random_trd, version_of
 
 MIB = 1 << 20
+LONG_TRACE = gzip.compress(b"fdc-trace 1\n0 W FF 3C\n") + gzip.compress(b"+9 W 5F 01\n" * MIB) * 180
 
 
 def connect(daemon, sent=b""):
@@ -90,10 +92,64 @@ def test_a_client_that_goes_away_frees_its_drive(start_daemon):
     daemon = start_daemon("--drives", 1)
     api = daemon.api
     image = import_trd(api, "gone")
-    trace = gzip.compress(b"fdc-trace 1\n0 W FF 3C\n") + gzip.compress(b"+9 W 5F 01\n" * MIB) * 180
-    with connect(daemon, head(f"/v1/images/{image}/replay", len(trace)) + trace):
+    with connect(daemon, head(f"/v1/images/{image}/replay", len(LONG_TRACE)) + LONG_TRACE):
         wait_until(lambda: daemon.metric("fdcd_drives_borrowed") == 1)
     replay, = wait_until(lambda: api.get("/v1/operations", image=image).json["items"][1:])
     assert (replay["state"], replay["error"]["code"]) == ("failed", "cancelled")
     assert version_of(api, image) == 1
     api.post("/v1/jobs", {"type": "format"}, expect=201)
+
+
+def test_a_busy_upload_outlasts_silent_connections(start_daemon):
+    daemon, disk = start_daemon("--max-connections", 4), random_trd("busy")
+    with ExitStack() as stack:
+        upload = stack.enter_context(connect(daemon, head("/v1/images/import", len(disk))))
+        upload.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
+        upload.sendall(disk[:300000])
+        silent = [stack.enter_context(connect(daemon)) for _ in range(4)]
+        assert silent[0].recv(1) == b""
+        upload.sendall(disk[300000:])
+        assert upload.recv(12) == b"HTTP/1.1 201"
+
+
+def test_a_busy_download_outlasts_silent_connections(start_daemon):
+    daemon = start_daemon("--max-connections", 4)
+    path = f"/v1/images/{import_trd(daemon.api, 'busy')}/export?format=scp"
+    with ExitStack() as stack:
+        download = stack.enter_context(closing(daemon.api.connect()))
+        download.request("GET", path)
+        answer = download.getresponse()
+        size = len(answer.read(MIB))
+        silent = [stack.enter_context(connect(daemon)) for _ in range(4)]
+        assert silent[0].recv(1) == b""
+        assert size + len(answer.read()) == int(answer.headers["Content-Length"])
+
+
+def test_long_replays_stop_no_other_write(start_daemon):
+    daemon = start_daemon()
+    api, image = daemon.api, import_trd(daemon.api, "replayed")
+    with ExitStack() as stack:
+        for _ in range(5):
+            stack.enter_context(connect(daemon, head(f"/v1/images/{image}/replay?commit=false",
+                                                     len(LONG_TRACE)) + LONG_TRACE))
+        wait_until(lambda: daemon.metric("fdcd_drives_borrowed") == 4)
+        api.patch(f"/v1/images/{import_trd(api, 'other')}", {"name": "served"}, expect=200)
+        assert {entry["kind"] for entry in api.items("/v1/operations")} == {"import"}
+
+
+def test_a_request_that_fits_passes_one_that_waits_for_memory(start_daemon, tmp_path):
+    faults = Faults.create(tmp_path / "faults")
+    daemon = start_daemon(env=faults.env)
+    with ThreadPoolExecutor(1) as threads:
+        faults.hold()
+        holder = threads.submit(import_trd, daemon.api, "held")
+        try:
+            faults.await_held()
+            with connect(daemon, head("/v1/images/import", 90 * MIB) + bytes(90 * MIB)):
+                for _ in range(5):
+                    daemon.api.patch("/v1/images/9", {"name": "a"}).problem(404)
+                assert daemon.metric('fdcd_http_requests_total{method="POST",'
+                                     'route="/v1/images/import",status="503"}') == 0
+        finally:
+            faults.release()
+    holder.result()

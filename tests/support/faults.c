@@ -1,5 +1,6 @@
 /* Preloaded into the daemon, this makes its allocations, writes and syncs fail or wait.
  * A test steers it through the file that FAULTS_FILE names, which both map; see faults.py. */
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdatomic.h>
@@ -14,6 +15,7 @@
 typedef struct {
     _Atomic int64_t allocation_countdown, write_countdown, sync_countdown;
     _Atomic int64_t disk_full;
+    _Atomic int64_t memory_stays_short, memory_short; /* the first makes a failure set the second */
     _Atomic int64_t hold_after; /* once this many syncs have passed, the next waits; -1 is never */
     _Atomic int64_t syncs, holding;
 } controls;
@@ -40,21 +42,31 @@ static bool fails(_Atomic int64_t *countdown, int cause) {
     return left == 1;
 }
 
-/* glibc's own names for its allocator. */
-void *real_malloc(size_t size) __asm__("__libc_malloc");
-void *real_calloc(size_t count, size_t size) __asm__("__libc_calloc");
-void *real_realloc(void *memory, size_t size) __asm__("__libc_realloc");
+static bool allocation_fails(void) {
+    if (!control->memory_short && !fails(&control->allocation_countdown, ENOMEM))
+        return false;
+    control->memory_short = control->memory_stays_short;
+    errno = ENOMEM;
+    return true;
+}
+
+/* The next allocator is the C library's, or a leak checker's. */
+#define CALL_NEXT(name, ...)                                                                       \
+    static __typeof__(name) *next;                                                                 \
+    if (!next)                                                                                     \
+        next = (__typeof__(name) *)dlsym(RTLD_NEXT, #name);                                        \
+    return allocation_fails() ? NULL : next(__VA_ARGS__)
 
 void *malloc(size_t size) {
-    return fails(&control->allocation_countdown, ENOMEM) ? NULL : real_malloc(size);
+    CALL_NEXT(malloc, size);
 }
 
 void *calloc(size_t nmemb, size_t size) {
-    return fails(&control->allocation_countdown, ENOMEM) ? NULL : real_calloc(nmemb, size);
+    CALL_NEXT(calloc, nmemb, size);
 }
 
 void *realloc(void *ptr, size_t size) {
-    return fails(&control->allocation_countdown, ENOMEM) ? NULL : real_realloc(ptr, size);
+    CALL_NEXT(realloc, ptr, size);
 }
 
 ssize_t pwrite64(int fd, const void *buf, size_t n, off64_t offset) {

@@ -9,8 +9,8 @@ from .daemon import build_target, wait_until
 
 class Faults(ctypes.Structure):
     _fields_ = [(name, ctypes.c_int64) for name in (
-        "allocation_countdown", "write_countdown", "sync_countdown", "disk_full", "hold_after",
-        "syncs", "holding")]
+        "allocation_countdown", "write_countdown", "sync_countdown", "disk_full",
+        "memory_stays_short", "memory_short", "hold_after", "syncs", "holding")]
 
     @classmethod
     def create(cls, path: Path) -> "Faults":
