@@ -7,7 +7,6 @@
 #include "unseen.h"
 
 enum {
-    APPROACH_BYTES = 8,    /* time to send a command, and less than an ID takes */
     LATE_BYTES = 14,       /* a CRC and the longest gap 2, and less than one more ID takes */
     LEAST_FM_SECTOR = 322, /* 128 bytes with their ID, in MFM bytes */
 };
@@ -30,7 +29,8 @@ bool fdc_driver_approach(fdc_driver *driver, const fdc_id_field *id, fdc_error *
         return false;
     const fdc_driver_unit *unit = &driver->units[driver->unit];
     uint32_t length = driver->track_bytes;
-    fdc_time target = (id->offset + length - APPROACH_BYTES) % length * unit->period / length;
+    uint32_t ahead = driver->chip->approach_bytes[id->encoding];
+    fdc_time target = (id->offset + length - ahead) % length * unit->period / length;
     fdc_time angle = (fdc_host_now(driver->host) - unit->index_time) % unit->period;
     fdc_host_delay(driver->host, (target + unit->period - angle) % unit->period);
     return true;
@@ -124,7 +124,8 @@ static bool read_planned(fdc_driver *driver, const fdc_plan *plan, const fdc_pla
     uint32_t id_length = fdc_plan_id_length(encoding);
     uint32_t rest = fdc_plan_header_length(sector) - id_length +
                     (reading->size + LATE_BYTES) * fdc_plan_scale(encoding);
-    fdc_time id_end = start + (APPROACH_BYTES + id_length) * period / driver->track_bytes;
+    uint32_t ahead = driver->chip->approach_bytes[encoding];
+    fdc_time id_end = start + (ahead + id_length) * period / driver->track_bytes;
     reading->found =
         fdc_host_now(driver->host) <=
         id_end + rest * period * fdc_byte_cells(FDC_MFM) / fdc_driver_track(driver)->length;
