@@ -9,14 +9,10 @@ static json_t *number_or_null(int32_t number) {
 json_t *files_disk_json(const fdc_fs *fs) {
     static const fdc_catalogue none = {.kind = FDC_FS_NONE};
     const fdc_catalogue *disk = fs ? fdc_fs_catalogue(fs) : &none;
-    size_t shown = disk->label_size;
-    while (shown && (disk->label[shown - 1] == ' ' || !disk->label[shown - 1]))
-        shown--;
     return json_pack("{ss ss? ss so si si}", "filesystem", fdc_fs_name(disk->kind), "dos",
-                     fs ? fdc_fs_title(fs) : NULL, "label",
-                     fdc_name_to_text(disk->label, shown).text, "label_hex",
-                     text_json_hex(disk->label, disk->label_size), "sector_size", disk->sector_size,
-                     "free_sectors", disk->free_sectors);
+                     fs ? fdc_fs_title(fs) : NULL, "label", fs ? fdc_fs_label_text(fs).text : "",
+                     "label_hex", text_json_hex(disk->label, disk->label_size), "sector_size",
+                     disk->sector_size, "free_sectors", disk->free_sectors);
 }
 
 static json_t *plus3dos_json(const fdc_file *file) {

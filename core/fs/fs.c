@@ -45,8 +45,8 @@ static fdc_fs *open_fs(const fdc_disk *disk, fdc_driver *driver, fdc_error *erro
         return NULL;
     if (kind == FDC_FS_NONE) {
         fdc_error_set(error, FDC_NO_FILESYSTEM,
-                      "cylinder 0 side 0 %s, so the disk has no TR-DOS or +3DOS file system; a "
-                      "format job makes one",
+                      "cylinder 0 side 0 %s, so the disk has no TR-DOS or +3DOS file system; "
+                      "formatting makes one",
                       fdc_disk_track(disk, 0, 0) ? "has no catalogue" : "is unformatted");
         return NULL;
     }
@@ -80,6 +80,14 @@ void fdc_fs_free(fdc_fs *fs) {
 
 const fdc_catalogue *fdc_fs_catalogue(const fdc_fs *fs) {
     return &fs->catalogue;
+}
+
+fdc_name_text fdc_fs_label_text(const fdc_fs *fs) {
+    const fdc_catalogue *disk = &fs->catalogue;
+    size_t shown = disk->label_size;
+    while (shown && (disk->label[shown - 1] == ' ' || !disk->label[shown - 1]))
+        shown--;
+    return fdc_name_to_text(disk->label, shown);
 }
 
 const char *fdc_fs_title(const fdc_fs *fs) {
@@ -160,7 +168,10 @@ bool fdc_fs_read_sectors(fdc_fs *fs, const fdc_file *file, unsigned first, unsig
 
 bool fdc_fs_read_part(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
                       fdc_error *error) {
-    return fs->class->read(fs, file, form, bytes, error) &&
+    if (form == FDC_READ_TEXT && !fs->class->read_text)
+        return FDC_FAIL(error, FDC_BAD_INPUT, "BASIC is not listed on a %s disk", fs->class->title);
+    return (form == FDC_READ_TEXT ? fs->class->read_text(fs, file, bytes, error)
+                                  : fs->class->read(fs, file, form, bytes, error)) &&
            (!bytes->failed || FDC_FAIL_MEMORY(error));
 }
 
@@ -185,7 +196,8 @@ bool fdc_fs_writable(const fdc_fs *fs, fdc_error *error) {
 }
 
 bool fdc_fs_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
-    return fdc_fs_writable(fs, error) && fs->class->put(fs, file, index, error);
+    return fdc_fs_writable(fs, error) && fs->class->put(fs, file, index, error) &&
+           (!file->warnings || !file->warnings->text.failed || FDC_FAIL_MEMORY(error));
 }
 
 bool fdc_fs_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace, unsigned *index,

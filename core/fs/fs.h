@@ -120,6 +120,9 @@ const fdc_catalogue *fdc_fs_catalogue(const fdc_fs *fs);
 /* As people write it. A CPC's disk is of the kind FDC_FS_PLUS3DOS, and has the title "AMSDOS". */
 const char *fdc_fs_title(const fdc_fs *fs);
 
+/* Without its padding. */
+fdc_name_text fdc_fs_label_text(const fdc_fs *fs);
+
 /* The file with that `index`, or NULL. */
 const fdc_file *fdc_fs_at(const fdc_fs *fs, unsigned index);
 

@@ -104,6 +104,15 @@ fdc_file_name fdc_name_in_capitals(fdc_file_name name) {
     return name;
 }
 
+bool fdc_dos_allows(const fdc_dos *dos, uint8_t character) {
+    return character >= ' ' && (character > '~' ? dos->any_byte : !strchr(dos->illegal, character));
+}
+
+bool fdc_fs_is_start_name(const fdc_fs *fs, const fdc_file_name *name) {
+    fdc_file_name stored = fs->class->folds_case ? fdc_name_in_capitals(*name) : *name;
+    return !memcmp(&stored, &fs->class->dos->start_name, sizeof stored);
+}
+
 static bool same_path(const char *path, const char *text, size_t length, bool any_case) {
     if (strlen(path) != length)
         return false;

@@ -16,14 +16,18 @@ typedef enum {
 typedef struct {
     fdc_computer computer;
     bool is_spectrum;
+    bool loads_by_name; /* BASIC's own LOAD "name" reads the disk */
     fdc_file_name start_name;
     const char *starts_with;
     uint32_t screen, screen_size;
     const char *illegal; /* printable characters that it cannot be given in a name */
+    bool any_byte;       /* names may have bytes past ASCII */
     char stand_in;       /* for those */
     /* The type of a name, by `fdc_header_type`. NULL where headers tell that. */
     const char *types;
 } fdc_dos;
+
+bool fdc_dos_allows(const fdc_dos *dos, uint8_t character);
 
 typedef struct {
     const char *name, *title;
@@ -57,7 +61,9 @@ typedef struct {
     void (*unload)(fdc_fs *fs); /* frees what `load` took, also after it has failed */
     bool (*append)(fdc_fs *fs, const fdc_file *file, const uint8_t *bytes, size_t size,
                    fdc_error *error);
-    const fdc_dos *dos; /* there if `put` is */
+    bool (*read_text)(fdc_fs *fs, const fdc_file *file, fdc_buffer *text, fdc_error *error);
+    bool (*boots_itself)(fdc_fs *fs); /* from a sector, whatever files there are */
+    const fdc_dos *dos;               /* there if `put` is */
 } fdc_fs_class;
 
 struct fdc_fs {
@@ -76,6 +82,12 @@ bool fdc_amsdos_system_format(fdc_driver *driver, const fdc_format_request *requ
 
 /* What a described file is, by its type or its header: an `fdc_header_type`, or FDC_FS_UNSET. */
 int fdc_fs_content_type(const fdc_fs *fs, const fdc_file *file);
+
+/* Whether the computer starts from a file of that name. */
+bool fdc_fs_is_start_name(const fdc_fs *fs, const fdc_file_name *name);
+
+/* Adds to a list of warnings that may be NULL. */
+#define FDC_WARN(warnings, ...) ((warnings) ? fdc_notes_add(warnings, __VA_ARGS__) : (void)0)
 
 /* An entry with nothing set but its index. */
 fdc_file fdc_file_default(unsigned index);

@@ -16,26 +16,59 @@ static void scan(fdc_volume *volume, unsigned cylinder, unsigned side) {
     volume->scanned = track;
 }
 
+/* One whose ID has the right cylinder goes before any other of that number. */
+static const fdc_sector *find(fdc_volume *volume, fdc_place place) {
+    const fdc_sector *found = NULL;
+    scan(volume, place.cylinder, place.side);
+    for (unsigned i = volume->scan.count; i--;) {
+        const fdc_sector *sector = &volume->scan.sectors[i];
+        if (sector->r == place.sector && sector->id_crc_ok && sector->has_data &&
+            (!found || sector->c == place.cylinder || found->c != place.cylinder))
+            found = sector;
+    }
+    return found;
+}
+
+bool fdc_volume_has(fdc_volume *volume, fdc_place place, size_t size) {
+    const fdc_sector *sector = find(volume, place);
+    return sector && sector->c == place.cylinder && sector->size == size;
+}
+
+/* No DOS would find such a sector, and its bytes belong elsewhere in the disk. */
+static bool check_cylinder(fdc_place place, unsigned c, fdc_error *error) {
+    return c == place.cylinder ||
+           FDC_FAIL(
+               error, FDC_SECTOR_NOT_FOUND, FDC_PLACE_TEXT " has the ID of cylinder %u%s",
+               FDC_PLACE_OF(place), c,
+               c == place.cylinder / 2
+                   ? ", so the disk seems double-stepped; importing an HFE export of it undoes that"
+                   : "");
+}
+
 static bool view_sector(fdc_volume *volume, fdc_place place, uint8_t *bytes, fdc_reading *reading,
                         fdc_error *error) {
-    scan(volume, place.cylinder, place.side);
-    for (unsigned i = 0; i < volume->scan.count; i++) {
-        const fdc_sector *sector = &volume->scan.sectors[i];
-        if (sector->r == place.sector && sector->id_crc_ok && sector->has_data) {
-            *reading = (fdc_reading){.size = sector->size, .crc_error = !sector->data_crc_ok};
-            fdc_sector_read(volume->scanned, sector, bytes, sector->size);
-            return true;
-        }
-    }
-    return FDC_FAIL(error, FDC_SECTOR_NOT_FOUND, FDC_PLACE_TEXT " is not found",
-                    FDC_PLACE_OF(place));
+    const fdc_sector *sector = find(volume, place);
+    if (!sector)
+        return FDC_FAIL(error, FDC_SECTOR_NOT_FOUND, FDC_PLACE_TEXT " is not found",
+                        FDC_PLACE_OF(place));
+    *reading = (fdc_reading){.size = sector->size, .crc_error = !sector->data_crc_ok};
+    fdc_sector_read(volume->scanned, sector, bytes, sector->size);
+    return check_cylinder(place, sector->c, error);
+}
+
+/* The driver tries the right cylinder first, and keeps any other ID that it has to take. */
+static bool drive_sector(fdc_driver *driver, fdc_place place, uint8_t *bytes, fdc_reading *reading,
+                         fdc_error *error) {
+    driver->last_id.c = (uint8_t)place.cylinder;
+    return fdc_driver_read(driver, place, bytes, reading, error) &&
+           check_cylinder(place, driver->last_id.c, error);
 }
 
 bool fdc_volume_read(fdc_volume *volume, fdc_place place, uint8_t *bytes, size_t size,
                      fdc_error *error) {
     uint8_t sector[FDC_MAX_SECTOR_SIZE];
     fdc_reading reading;
-    if (!(volume->driver ? fdc_driver_read(volume->driver, place, sector, &reading, error)
+    if (!(volume->driver ? drive_sector(volume->driver, place, sector, &reading, error)
                          : view_sector(volume, place, sector, &reading, error)))
         return false;
     if (reading.crc_error)
@@ -51,7 +84,9 @@ bool fdc_volume_read(fdc_volume *volume, fdc_place place, uint8_t *bytes, size_t
 bool fdc_volume_write(fdc_volume *volume, fdc_place place, const uint8_t *bytes, size_t size,
                       fdc_error *error) {
     fdc_reading outcome;
-    return fdc_driver_write(volume->driver, place, bytes, size, false, &outcome, error);
+    volume->driver->last_id.c = (uint8_t)place.cylinder;
+    return fdc_driver_write(volume->driver, place, bytes, size, false, &outcome, error) &&
+           check_cylinder(place, volume->driver->last_id.c, error);
 }
 
 static void keep_lowest(fdc_id_field *lowest, bool *found, fdc_id_field id) {

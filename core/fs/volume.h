@@ -15,9 +15,13 @@ typedef struct {
 /* `driver` is NULL, or has `disk` in its selected unit. */
 void fdc_volume_open(fdc_volume *volume, const fdc_disk *disk, fdc_driver *driver);
 
-/* The first `size` bytes of a sector. Fails if it is missing, shorter, or has a CRC error. */
+/* The first `size` bytes of a sector. Fails if it is missing or shorter, or has a CRC error or the
+ * ID of another cylinder. */
 bool fdc_volume_read(fdc_volume *volume, fdc_place place, uint8_t *bytes, size_t size,
                      fdc_error *error);
+
+/* Whether there is a sector of that size to write to, seen on the disk itself. */
+bool fdc_volume_has(fdc_volume *volume, fdc_place place, size_t size);
 
 /* Needs a driver. */
 bool fdc_volume_write(fdc_volume *volume, fdc_place place, const uint8_t *bytes, size_t size,

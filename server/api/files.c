@@ -38,7 +38,9 @@ bool files_named_by_index(fdcd_request *request, const fdc_fs *fs) {
 static bool respond_listing(fdcd_request *request, fdc_fs *fs) {
     fdcd_page page;
     return api_page(request, WHOLE_CATALOGUE, WHOLE_CATALOGUE, &page) &&
-           respond_json(request, 200, files_listing_json(fs, (unsigned)FDC_MIN(page.after, UINT32_MAX), (unsigned)page.limit));
+           respond_json(request, 200,
+                        files_listing_json(fs, (unsigned)FDC_MIN(page.after, UINT32_MAX),
+                                           (unsigned)page.limit));
 }
 
 static bool respond_map(fdcd_request *request, const fdc_fs *fs, const fdc_file *file) {
@@ -62,6 +64,8 @@ static bool respond_bytes(fdcd_request *request, fdc_fs *fs, const fdc_file *fil
         fdc_buffer_free(&bytes);
         return FAIL_CORE(&request->problem, &error);
     }
+    if (form == FDC_READ_TEXT)
+        return respond_buffer(request, 200, TYPE_TEXT, &bytes);
     char name[2 * sizeof(fdc_name_text) + 1];
     snprintf(name, sizeof name, "%s.$%s", fdc_fs_stem_text(&file->name).text,
              fdc_fs_type_text(fs, &file->name).text);
@@ -72,9 +76,9 @@ static bool respond_bytes(fdcd_request *request, fdc_fs *fs, const fdc_file *fil
 
 static bool respond_one(fdcd_request *request, fdc_fs *fs) {
     const fdc_read_form forms[] = {FDC_READ_CONTENT, FDC_READ_RAW, FDC_READ_SECTORS,
-                                   FDC_READ_HOBETA};
+                                   FDC_READ_HOBETA, FDC_READ_TEXT};
     unsigned choice = 0;
-    if (!query_choice(request, "as", "content raw sectors hobeta map", &choice))
+    if (!query_choice(request, "as", "content raw sectors hobeta text map", &choice))
         return false;
     const fdc_file *file = files_find(request, fs);
     return file && (choice < FDC_COUNT(forms) ? respond_bytes(request, fs, file, forms[choice])
@@ -108,12 +112,14 @@ static bool get_file(fdcd_request *request) {
 
 const fdcd_route file_routes[] = {
     {"GET", FILES, list_files, .query = "version limit after", .memory_mb = 4},
-    {"POST", FILES, files_post_hobeta, .body = BODY_BYTES, .query = "replace"},
+    {"POST", FILES, files_post_named, .body = BODY_BYTES, .query = "replace"},
     {"PATCH", FILES, files_relabel, .body = BODY_JSON},
     {"GET", FILES "/{name*}", get_file, .query = "version as user", .memory_mb = 12},
     {"PUT", FILES "/{name*}", files_put, .body = BODY_BYTES,
-     .query = "start autostart program_length array header replace user"},
+     .query = "start entry autostart program_length array header as append replace user",
+     .any_content = true},
     {"PATCH", FILES "/{name*}", files_rename, .body = BODY_JSON, .query = "user"},
     {"DELETE", FILES "/{name*}", files_erase, .query = "user"},
+    {"POST", "/v1/images/{id}/loader", files_write_loader, .body = BODY_JSON, .query = "replace"},
     {0},
 };

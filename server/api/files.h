@@ -12,7 +12,8 @@ const fdc_file *files_find(fdcd_request *request, const fdc_fs *fs);
 bool files_named_by_index(fdcd_request *request, const fdc_fs *fs);
 
 bool files_put(fdcd_request *request);
-bool files_post_hobeta(fdcd_request *request);
+bool files_post_named(fdcd_request *request);
+bool files_write_loader(fdcd_request *request);
 bool files_erase(fdcd_request *request);
 bool files_rename(fdcd_request *request);
 bool files_relabel(fdcd_request *request);

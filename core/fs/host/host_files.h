@@ -17,8 +17,20 @@ typedef struct {
     unsigned index[FDC_FILE_LIST_MAX];
 } fdc_file_list;
 
+typedef enum {
+    FDC_HOST_FILE_PLAIN,
+    FDC_HOST_FILE_SCREEN,
+    FDC_HOST_FILE_BASIC,
+    FDC_HOST_FILE_TAPE,
+    FDC_HOST_FILE_HOBETA
+} fdc_host_file_type;
+
+/* By its name alone. */
+fdc_host_file_type fdc_host_file_kind(const char *path);
+
 /* A good name on this disk for the last part of `path`: game.bin is game.C on TR-DOS and GAME.BIN
- * on +3DOS, and prog.bas is prog.B. It warns where it has to cut or replace characters. */
+ * on +3DOS, and prog.bas is prog.B. It warns where it has to cut or replace characters.
+ * boot.bas on TR-DOS, disk.bas on +3DOS and disc.bas on AMSDOS are what the disk starts from. */
 bool fdc_fs_host_name(const fdc_fs *fs, const char *path, fdc_file_name *name, fdc_notes *warnings,
                       fdc_error *error);
 

@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "../../base/bytes.h"
+#include "../basic/basic_private.h"
 
 enum {
+    BOOT_SUM = 3,
     SIDES_ALTERNATE = 1,
     SIDES_SUCCESSIVE = 2,
     ENTRIES_PER_SECTOR = FDC_PLUS3DOS_SECTOR / sizeof(fdc_plus3dos_entry),
@@ -128,7 +130,7 @@ static void add_entry(fdc_plus3dos *dos, unsigned index) {
                    FDC_MIN(entry->records * FDC_PLUS3DOS_RECORD, FDC_PLUS3DOS_EXTENT);
     if (end && entry->last_bytes && entry->last_bytes < FDC_PLUS3DOS_RECORD)
         end -= FDC_PLUS3DOS_RECORD - entry->last_bytes;
-    file->size = FDC_MAX(file->size, end);
+    file->size = file->raw_size = FDC_MAX(file->size, end);
     file->sectors = (file->size + FDC_PLUS3DOS_SECTOR - 1) / FDC_PLUS3DOS_SECTOR;
     for (unsigned slot = 0; slot < dos->entry_blocks; slot++)
         if (fdc_plus3dos_block(dos, entry, slot) < dos->block_count)
@@ -140,7 +142,7 @@ void fdc_plus3dos_index(fdc_plus3dos *dos) {
     *catalogue = (fdc_catalogue){
         .kind = FDC_FS_PLUS3DOS, .sector_size = FDC_PLUS3DOS_SECTOR, .files = dos->files};
     for (unsigned block = 0; block < dos->block_count; block++)
-        dos->used[block] = block < dos->spec.directory_blocks;
+        dos->used[block] = block < dos->spec.directory_blocks || dos->absent[block];
     for (unsigned i = 0; i < dos->entry_count; i++) {
         if (dos->entries[i].user <= FDC_PLUS3DOS_MAX_USER)
             add_entry(dos, i);
@@ -155,10 +157,29 @@ void fdc_plus3dos_index(fdc_plus3dos *dos) {
         catalogue->free_sectors += dos->used[block] ? 0 : dos->block_size / FDC_PLUS3DOS_SECTOR;
 }
 
+/* A disk can have fewer tracks or sectors than its format. */
+static void find_absent_blocks(fdc_plus3dos *dos) {
+    unsigned block_sectors = dos->block_size / FDC_PLUS3DOS_SECTOR;
+    for (unsigned sector = 0; sector < dos->block_count * block_sectors; sector++)
+        dos->absent[sector / block_sectors] |=
+            !fdc_volume_has(&dos->fs.volume, fdc_plus3dos_place(dos, sector), FDC_PLUS3DOS_SECTOR);
+}
+
+static bool boots_itself(fdc_fs *fs) {
+    uint8_t sector[FDC_PLUS3DOS_SECTOR];
+    fdc_error unused;
+    return fdc_volume_read(&fs->volume, (fdc_place){0, 0, 1}, sector, sizeof sector, &unused) &&
+           (uint8_t)fdc_byte_sum(sector, sizeof sector) == BOOT_SUM;
+}
+
+static const fdc_fs_class amsdos_class;
+
 static bool load(fdc_fs *fs, fdc_error *error) {
     fdc_plus3dos *dos = (fdc_plus3dos *)fs;
     if (!read_spec(&fs->volume, &dos->spec, &dos->first_sector, error))
         return false;
+    if (dos->first_sector != 1)
+        fs->class = &amsdos_class;
     dos->sides = spec_sides(&dos->spec);
     dos->block_size = 128U << dos->spec.block_shift;
     dos->block_count = spec_blocks(&dos->spec);
@@ -169,6 +190,7 @@ static bool load(fdc_fs *fs, fdc_error *error) {
                              (uint8_t *)&dos->entries[i], FDC_PLUS3DOS_SECTOR, error))
             return false;
     memcpy(dos->stored, dos->entries, dos->entry_count * sizeof(fdc_plus3dos_entry));
+    find_absent_blocks(dos);
     fdc_plus3dos_index(dos);
     return true;
 }
@@ -259,26 +281,39 @@ static unsigned track_sectors(const fdc_fs *fs, unsigned cylinder, unsigned side
     return cylinder < dos->spec.cylinders && side < dos->sides ? dos->spec.sectors : 0;
 }
 
-const fdc_fs_class fdc_plus3dos_class = {
-    .name = "plus3dos",
-    .title = "+3DOS",
-    .size = sizeof(fdc_plus3dos),
-    .board = FDC_BOARD_PLUS3,
-    .folds_case = true,
-    .type_size = 3,
-    .label_size = FDC_FS_MAX_LABEL,
-    .detect = detect,
-    .load = load,
-    .split_name = split_name,
-    .name_rule = "up to 8 characters, then perhaps a dot and up to 3 more",
-    .describe = fdc_plus3dos_describe,
-    .read = fdc_plus3dos_read,
-    .locate = locate,
-    .locate_catalogue = locate_catalogue,
-    .put = fdc_plus3dos_put,
-    .erase = fdc_plus3dos_erase,
-    .change = fdc_plus3dos_change,
-    .set_label = fdc_plus3dos_set_label,
-    .check = check,
-    .track_sectors = track_sectors,
-};
+/* The illegal characters are those of each ROM's own table. */
+static const fdc_dos plus3 = {.computer = FDC_COMPUTER_PLUS3,
+                              .is_spectrum = true,
+                              .loads_by_name = true,
+                              .start_name = {"DISK    ", "   ", 0},
+                              .starts_with = "Loader",
+                              .screen = 0x4000,
+                              .screen_size = 6912,
+                              .illegal = " *?!&()+,-./:;<=>[\\]|",
+                              .stand_in = '_'};
+
+static const fdc_dos cpc = {.computer = FDC_COMPUTER_CPC,
+                            .loads_by_name = true,
+                            .start_name = {"DISC    ", "   ", 0},
+                            .starts_with = "RUN\"DISC",
+                            .screen = 0xC000,
+                            .screen_size = 0x4000,
+                            .illegal = " *?<>.,;:=[]_%|()/\\",
+                            .stand_in = '-'};
+
+#define DIRECTORY                                                                                  \
+    .name = "plus3dos", .size = sizeof(fdc_plus3dos), .board = FDC_BOARD_PLUS3,                    \
+    .folds_case = true, .type_size = 3, .label_size = FDC_FS_MAX_LABEL, .detect = detect,          \
+    .load = load, .split_name = split_name,                                                        \
+    .name_rule = "up to 8 characters, then perhaps a dot and up to 3 more",                        \
+    .describe = fdc_plus3dos_describe, .read = fdc_plus3dos_read, .locate = locate,                \
+    .locate_catalogue = locate_catalogue, .put = fdc_plus3dos_put, .erase = fdc_plus3dos_erase,    \
+    .change = fdc_plus3dos_change, .set_label = fdc_plus3dos_set_label, .check = check,            \
+    .track_sectors = track_sectors
+
+const fdc_fs_class fdc_plus3dos_class = {DIRECTORY, .title = "+3DOS", .boots_itself = boots_itself,
+                                         .read_text = fdc_basic_read_text, .dos = &plus3};
+
+/* Not a row of its own: it is the same directory, and programs know such disks as plus3dos. */
+static const fdc_fs_class amsdos_class = {DIRECTORY, .title = "AMSDOS",
+                                          .read_text = fdc_amsdos_read_text, .dos = &cpc};

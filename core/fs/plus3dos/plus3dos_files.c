@@ -1,4 +1,4 @@
-/* Files, and the 128-byte header that BASIC puts before them. */
+/* Reading, writing, erasing and renaming files. */
 #include "plus3dos_private.h"
 
 #include <string.h>
@@ -6,48 +6,14 @@
 #include "../../base/bytes.h"
 #include "../basic/basic_private.h"
 
-enum {
-    HEADER_SIZE = 128,
-    AT_FILE_SIZE = 0x0B,
-    AT_TYPE = 0x0F,
-    AT_LENGTH = 0x10,
-    AT_START = 0x12, /* an address, a line, or an array's name in the high byte */
-    AT_PROGRAM_LENGTH = 0x14,
-    AT_SUM = 0x7F,
-    NO_LINE = 0x8000,
-};
-
-static const uint8_t signature[] = {'P', 'L', 'U', 'S', '3', 'D', 'O', 'S', 0x1A, 1, 0};
-
-static uint8_t header_sum(const uint8_t *header) {
-    unsigned sum = 0;
-    for (int i = 0; i < AT_SUM; i++)
-        sum += header[i];
-    return (uint8_t)sum;
-}
-
-/* Any issue and version will do. */
-static bool is_header(const uint8_t *header) {
-    return !memcmp(header, signature, sizeof signature - 2) && header[AT_SUM] == header_sum(header);
-}
-
-void fdc_plus3dos_describe(fdc_fs *fs, fdc_file *file) {
-    uint8_t header[HEADER_SIZE];
-    fdc_place place;
-    fdc_error unused;
-    if (file->size < HEADER_SIZE || !fdc_fs_locate(fs, file, 0, &place) ||
-        !fdc_volume_read(&fs->volume, place, header, sizeof header, &unused) || !is_header(header))
-        return;
-    uint32_t records = (file->size + FDC_PLUS3DOS_RECORD - 1) / FDC_PLUS3DOS_RECORD;
-    uint32_t stated = FDC_MAX(fdc_get_le32(header + AT_FILE_SIZE), HEADER_SIZE);
-    file->size = FDC_MIN(stated, records * FDC_PLUS3DOS_RECORD) - HEADER_SIZE;
-    file->header = header[AT_TYPE];
-    file->length = fdc_get_le16(header + AT_LENGTH);
-    file->start = fdc_get_le16(header + AT_START);
-    if (file->header == FDC_HEADER_PROGRAM) {
-        file->autostart = file->start < NO_LINE ? file->start : FDC_FS_UNSET;
-        file->program_length = fdc_get_le16(header + AT_PROGRAM_LENGTH);
-    }
+/* All its records, but for zeros that only fill the last one up behind what a header states. */
+static size_t raw_size(const fdc_file *file, const uint8_t *records) {
+    uint32_t stated = FDC_HEADER_SIZE + file->size;
+    bool ends_there =
+        file->header_form != FDC_HEADER_FORM_NONE &&
+        fdc_plus3dos_whole_records(stated) >= file->raw_size &&
+        !fdc_byte_sum(records + stated, file->raw_size - FDC_MIN(stated, file->raw_size));
+    return ends_there ? stated : file->raw_size;
 }
 
 bool fdc_plus3dos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
@@ -60,46 +26,31 @@ bool fdc_plus3dos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc
     if (form == FDC_READ_SECTORS)
         return true;
     fdc_file described = fdc_fs_describe(fs, file);
-    size_t header = described.header == FDC_FS_UNSET ? 0 : HEADER_SIZE;
-    bytes->size = start + described.size + (form == FDC_READ_RAW ? header : 0);
-    if (header && form != FDC_READ_RAW)
-        memmove(bytes->data + start, bytes->data + start + header, described.size);
+    bool strip = form == FDC_READ_CONTENT && described.header_form != FDC_HEADER_FORM_NONE;
+    if (strip)
+        memmove(bytes->data + start, bytes->data + start + FDC_HEADER_SIZE, described.size);
+    bytes->size = start + (strip ? described.size : raw_size(&described, bytes->data + start));
     return true;
 }
 
-static int header_type(const fdc_new_file *file) {
-    if (file->header != FDC_FS_UNSET)
-        return file->header;
-    if (file->autostart != FDC_FS_UNSET || file->program_length != FDC_FS_UNSET)
-        return FDC_HEADER_PROGRAM;
-    if (file->array_name)
-        return file->array_name & FDC_ARRAY_STRING ? FDC_HEADER_CHARACTERS : FDC_HEADER_NUMBERS;
-    return file->start != FDC_FS_UNSET ? FDC_HEADER_CODE : FDC_FS_UNSET;
-}
-
-static bool make_header(const fdc_new_file *file, int type, uint8_t *header, fdc_error *error) {
-    uint32_t start = file->start == FDC_FS_UNSET ? FDC_USUAL_ADDRESS : (uint32_t)file->start;
-    uint32_t program_length = NO_LINE; /* the ROM leaves this in what is no program */
-    if (file->size > UINT16_MAX)
-        return FDC_FAIL(error, FDC_FILE_TOO_LARGE,
-                        "the file has %zu bytes, and a +3DOS header describes at most 65535",
-                        file->size);
-    if (type == FDC_HEADER_PROGRAM) {
-        start = file->autostart == FDC_FS_UNSET ? NO_LINE : (uint32_t)file->autostart;
-        if (!fdc_basic_program_length(file, &program_length, error))
-            return false;
-    } else if (type != FDC_HEADER_CODE) {
-        unsigned letter = (file->array_name ? file->array_name : FDC_ARRAY_A) & ~FDC_ARRAY_STRING;
-        start = (letter | (type == FDC_HEADER_CHARACTERS ? FDC_ARRAY_STRING : 0)) << 8;
+/* Of a CPC's programs, only one that is stored as text can be listed. */
+bool fdc_amsdos_read_text(fdc_fs *fs, const fdc_file *file, fdc_buffer *text, fdc_error *error) {
+    fdc_header_form form = fdc_fs_describe(fs, file).header_form;
+    size_t start = text->size, kept = start;
+    if (form == FDC_HEADER_FORM_PLUS3DOS)
+        return fdc_basic_read_text(fs, file, text, error);
+    if (!fdc_plus3dos_read(fs, file, FDC_READ_RAW, text, error))
+        return false;
+    for (size_t i = start; i < text->size && text->data[i] != FDC_END_OF_TEXT; i++) {
+        uint8_t code = text->data[i];
+        if (form != FDC_HEADER_FORM_NONE || code > '~' || !fdc_basic_is_plain_text(&code, 1))
+            return FDC_FAIL(error, FDC_BAD_INPUT,
+                            "\"%s\" is not stored as text, and the CPC's tokens are not listed",
+                            fdc_fs_path_text(fs, file).text);
+        if (code != '\r')
+            text->data[kept++] = code;
     }
-    memset(header, 0, HEADER_SIZE);
-    memcpy(header, signature, sizeof signature);
-    fdc_put_le32(header + AT_FILE_SIZE, (uint32_t)file->size + HEADER_SIZE);
-    header[AT_TYPE] = (uint8_t)type;
-    fdc_put_le16(header + AT_LENGTH, (uint32_t)file->size);
-    fdc_put_le16(header + AT_START, start);
-    fdc_put_le16(header + AT_PROGRAM_LENGTH, program_length);
-    header[AT_SUM] = header_sum(header);
+    text->size = kept;
     return true;
 }
 
@@ -207,21 +158,20 @@ static bool write_content(fdc_fs *fs, const fdc_file *file, fdc_buffer *bytes, f
 
 bool fdc_plus3dos_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
     fdc_plus3dos *dos = (fdc_plus3dos *)fs;
-    fdc_file_name name = fdc_name_in_capitals(file->name);
-    const fdc_file *old = file->replace ? fdc_fs_named(fs, &name) : NULL;
-    int type = header_type(file);
-    uint8_t header[HEADER_SIZE];
-    size_t header_size = type == FDC_FS_UNSET ? 0 : HEADER_SIZE;
-    if (!check_name(fs, &name, error) || (header_size && !make_header(file, type, header, error)) ||
-        (old && !free_entries(dos, old, error)) || !fdc_fs_name_is_free(fs, &name, error) ||
-        !add_entries(dos, &name, header_size + file->size, header_size, error))
-        return false;
-    const fdc_file *added = fdc_fs_named(fs, &name);
-    *index = added->index;
+    fdc_new_file named = *file;
+    const fdc_file_name *name = &named.name;
+    named.name = fdc_name_in_capitals(file->name);
+    const fdc_file *old = file->replace ? fdc_fs_named(fs, name) : NULL;
     fdc_buffer bytes = {0};
-    fdc_buffer_append(&bytes, header, header_size);
-    fdc_buffer_append(&bytes, file->content, file->size);
-    bool ok = write_content(fs, added, &bytes, error) && fdc_plus3dos_store(dos, error);
+    bool has_header;
+    bool ok = check_name(fs, name, error) &&
+              fdc_plus3dos_compose(fs, named, &bytes, &has_header, error) &&
+              (!old || free_entries(dos, old, error)) && fdc_fs_name_is_free(fs, name, error) &&
+              add_entries(dos, name, bytes.size, has_header, error) &&
+              write_content(fs, fdc_fs_named(fs, name), &bytes, error) &&
+              fdc_plus3dos_store(dos, error);
+    if (ok)
+        *index = fdc_fs_named(fs, name)->index;
     fdc_buffer_free(&bytes);
     return ok;
 }

@@ -10,6 +10,7 @@
 enum {
     FDC_PLUS3DOS_SECTOR = 512,
     FDC_PLUS3DOS_RECORD = 128,
+    FDC_HEADER_SIZE = 128,
     FDC_PLUS3DOS_EXTENT = 16384,
     FDC_PLUS3DOS_MAX_ENTRIES = 512,
     FDC_PLUS3DOS_MAX_BLOCKS = 4096,
@@ -43,7 +44,8 @@ typedef struct {
     unsigned entry_blocks; /* how many block numbers an entry has */
     fdc_plus3dos_entry entries[FDC_PLUS3DOS_MAX_ENTRIES], stored[FDC_PLUS3DOS_MAX_ENTRIES];
     fdc_file files[FDC_PLUS3DOS_MAX_ENTRIES];
-    bool used[FDC_PLUS3DOS_MAX_BLOCKS];
+    bool absent[FDC_PLUS3DOS_MAX_BLOCKS]; /* the disk lacks a sector of it */
+    bool used[FDC_PLUS3DOS_MAX_BLOCKS];   /* or absent */
 } fdc_plus3dos;
 
 /* The place of a sector, counted from the start of block 0. */
@@ -59,6 +61,15 @@ void fdc_plus3dos_index(fdc_plus3dos *dos);
 /* Writes the sectors of `entries` that have changed, then does the same. */
 bool fdc_plus3dos_store(fdc_plus3dos *dos, fdc_error *error);
 
+static inline uint32_t fdc_plus3dos_whole_records(uint32_t size) {
+    return (size + FDC_PLUS3DOS_RECORD - 1) / FDC_PLUS3DOS_RECORD * FDC_PLUS3DOS_RECORD;
+}
+
+/* Appends all that a new file is to hold: the header that its numbers ask for, and its content. */
+bool fdc_plus3dos_compose(const fdc_fs *fs, fdc_new_file file, fdc_buffer *bytes, bool *has_header,
+                          fdc_error *error);
+
+bool fdc_amsdos_read_text(fdc_fs *fs, const fdc_file *file, fdc_buffer *text, fdc_error *error);
 void fdc_plus3dos_describe(fdc_fs *fs, fdc_file *file);
 bool fdc_plus3dos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
                        fdc_error *error);

@@ -5,6 +5,7 @@
 
 #include "../../base/bytes.h"
 #include "../../ondisk/trdos_sides.h"
+#include "../basic/basic_private.h"
 
 enum {
     ENTRIES_PER_SECTOR = FDC_TRDOS_SECTOR_SIZE / FDC_TRDOS_ENTRY_SIZE,
@@ -247,6 +248,18 @@ static unsigned track_sectors(const fdc_fs *fs, unsigned cylinder, unsigned side
     return cylinder < cylinders && side < dos->sides ? FDC_TRDOS_SECTORS : 0;
 }
 
+/* A colon would make what is before it a drive. */
+static const fdc_dos beta128 = {.computer = FDC_COMPUTER_BETA128,
+                                .is_spectrum = true,
+                                .start_name = {"boot    ", "B  ", 0},
+                                .starts_with = "RUN",
+                                .screen = 0x4000,
+                                .screen_size = 6912,
+                                .illegal = "\":",
+                                .any_byte = true,
+                                .stand_in = '_',
+                                .types = "BDDC"};
+
 const fdc_fs_class fdc_trdos_class = {
     .name = "trdos",
     .title = "TR-DOS",
@@ -271,4 +284,7 @@ const fdc_fs_class fdc_trdos_class = {
     .adjacent_part = fdc_trdos_adjacent_part,
     .put_hobeta = fdc_trdos_put_hobeta,
     .compact = fdc_trdos_compact,
+    .append = fdc_trdos_append,
+    .read_text = fdc_basic_read_text,
+    .dos = &beta128,
 };

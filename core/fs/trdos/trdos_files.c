@@ -1,4 +1,4 @@
-/* LOAD, SAVE, ERASE and the renaming of files. */
+/* SAVE, ERASE and the renaming of files. */
 #include "trdos_private.h"
 
 #include <string.h>
@@ -8,53 +8,9 @@
 #include "../basic/basic_private.h"
 
 enum {
-    TRAILER_SIZE = 4, /* after BASIC and arrays: 80 AA, then a line or an array's name */
     PART_SIZE = FDC_TRDOS_TRACK_SIZE,
     LARGEST_FILE = FDC_TRDOS_MAX_FILE_SECTORS * FDC_TRDOS_SECTOR_SIZE,
 };
-
-static unsigned sectors_for(size_t size) {
-    return (unsigned)((size + FDC_TRDOS_SECTOR_SIZE - 1) / FDC_TRDOS_SECTOR_SIZE);
-}
-
-void fdc_trdos_describe(fdc_fs *fs, fdc_file *file) {
-    if (file->name.type[0] != 'B')
-        return;
-    file->program_length = file->length;
-    unsigned first = file->size / FDC_TRDOS_SECTOR_SIZE,
-             end = sectors_for(file->size + TRAILER_SIZE);
-    fdc_buffer bytes = {0};
-    fdc_error unused;
-    if (end <= file->sectors &&
-        fdc_fs_read_sectors(fs, file, first, end - first, &bytes, &unused)) {
-        const uint8_t *trailer = bytes.data + file->size % FDC_TRDOS_SECTOR_SIZE;
-        if (trailer[1] == 0xAA && fdc_get_le16(trailer + 2))
-            file->autostart = fdc_get_le16(trailer + 2);
-    }
-    fdc_buffer_free(&bytes);
-}
-
-static bool read_hobeta(fdc_trdos *dos, const fdc_file *file, fdc_buffer *bytes, fdc_error *error) {
-    fdc_buffer sectors = {0};
-    bool ok = fdc_fs_read_sectors(&dos->fs, file, 0, file->sectors, &sectors, error);
-    if (ok)
-        fdc_hobeta_build(&dos->entries[file->index], sectors.data, bytes);
-    fdc_buffer_free(&sectors);
-    return ok;
-}
-
-bool fdc_trdos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc_buffer *bytes,
-                    fdc_error *error) {
-    if (form == FDC_READ_HOBETA)
-        return read_hobeta((fdc_trdos *)fs, file, bytes, error);
-    if (form == FDC_READ_SECTORS)
-        return fdc_fs_read_sectors(fs, file, 0, file->sectors, bytes, error);
-    size_t end = bytes->size + file->size;
-    if (!fdc_fs_read_sectors(fs, file, 0, sectors_for(file->size), bytes, error))
-        return false;
-    bytes->size = end;
-    return true;
-}
 
 /* The last entry goes altogether and gives its sectors back; any other is only marked. */
 static void erase_entry(fdc_trdos *dos, unsigned index) {
@@ -114,8 +70,7 @@ static bool make_way(fdc_trdos *dos, const fdc_file_name *name, int32_t start, b
     if (replace)
         erase_clashing(dos, *name, start);
     return !is_taken(dos, name, start) ||
-           FDC_FAIL(error, FDC_FILE_EXISTS,
-                    "the file \"%s\" exists already; replace=true overwrites it",
+           FDC_FAIL(error, FDC_FILE_EXISTS, "the file \"%s\" exists already; ask to replace it",
                     fdc_fs_full_text(&dos->fs, name).text);
 }
 
@@ -123,7 +78,7 @@ static bool check_room(const fdc_trdos *dos, unsigned entries, unsigned sectors,
     const char *hint = "";
     for (unsigned i = 0; i < dos->fs.catalogue.count; i++)
         if (dos->files[i].deleted)
-            hint = "; a compact job takes back what erased files hold";
+            hint = "; compacting takes back what erased files hold";
     if (dos->fs.catalogue.count + entries > FDC_TRDOS_MAX_FILES)
         return FDC_FAIL(error, FDC_CATALOGUE_FULL,
                         "the catalogue is full: %u of its %d entries are in use%s",
@@ -135,24 +90,29 @@ static bool check_room(const fdc_trdos *dos, unsigned entries, unsigned sectors,
                     hint);
 }
 
-/* Writes an entry's sectors at the start of the free space: content, any trailer, then zeros. */
-static bool append(fdc_trdos *dos, fdc_trdos_entry entry, const uint8_t *content, size_t size,
-                   const uint8_t *trailer, fdc_error *error) {
+/* Writes and takes the first sectors of the free space: content, any trailer, then zeros. */
+static bool fill_space(fdc_trdos *dos, unsigned sectors, const uint8_t *content, size_t size,
+                       const uint8_t *trailer, fdc_error *error) {
     fdc_trdos_space space = fdc_trdos_safe_space(dos);
     fdc_buffer bytes = {0};
     fdc_buffer_append(&bytes, content, size);
-    fdc_buffer_append(&bytes, trailer, trailer ? TRAILER_SIZE : 0);
-    fdc_buffer_fill(&bytes, 0, entry.sectors * FDC_TRDOS_SECTOR_SIZE - bytes.size);
-    fdc_trdos_set_position(&entry, space.position);
+    fdc_buffer_append(&bytes, trailer, trailer ? FDC_TRDOS_TRAILER_SIZE : 0);
+    fdc_buffer_fill(&bytes, 0, sectors * FDC_TRDOS_SECTOR_SIZE - bytes.size);
     bool ok = (!bytes.failed || FDC_FAIL_MEMORY(error)) &&
-              check_room(dos, 1, entry.sectors, error) &&
-              fdc_trdos_write(dos, space.position, bytes.data, entry.sectors, error) &&
-              fdc_trdos_add_entry(dos, &entry, error);
+              fdc_trdos_write(dos, space.position, bytes.data, sectors, error);
     fdc_buffer_free(&bytes);
     if (ok)
-        fdc_trdos_set_space(
-            dos, (fdc_trdos_space){space.position + entry.sectors, space.count - entry.sectors});
+        fdc_trdos_set_space(dos,
+                            (fdc_trdos_space){space.position + sectors, space.count - sectors});
     return ok;
+}
+
+static bool append(fdc_trdos *dos, fdc_trdos_entry entry, const uint8_t *content, size_t size,
+                   const uint8_t *trailer, fdc_error *error) {
+    fdc_trdos_set_position(&entry, fdc_trdos_safe_space(dos).position);
+    return check_room(dos, 1, entry.sectors, error) &&
+           fill_space(dos, entry.sectors, content, size, trailer, error) &&
+           fdc_trdos_add_entry(dos, &entry, error);
 }
 
 /* A # file is a row of entries of one track each, numbered on from the `start` of `entry`. */
@@ -172,14 +132,14 @@ static bool append_parts(fdc_trdos *dos, fdc_trdos_entry entry, const fdc_new_fi
 
 static bool append_whole(fdc_trdos *dos, fdc_trdos_entry entry, const fdc_new_file *file,
                          fdc_error *error) {
-    uint8_t trailer[TRAILER_SIZE] = {0x80, 0xAA};
+    uint8_t trailer[FDC_TRDOS_TRAILER_SIZE] = {0x80, 0xAA};
     bool has_trailer = entry.type == 'B' || entry.type == 'D';
-    size_t size = file->size + (has_trailer ? TRAILER_SIZE : 0);
+    size_t size = file->size + (has_trailer ? FDC_TRDOS_TRAILER_SIZE : 0);
     if (size > LARGEST_FILE)
         return FDC_FAIL(error, FDC_FILE_TOO_LARGE,
                         "the file needs %u sectors, and a TR-DOS file has at most %d (%d bytes)",
-                        sectors_for(size), FDC_TRDOS_MAX_FILE_SECTORS, LARGEST_FILE);
-    entry.sectors = (uint8_t)sectors_for(size);
+                        fdc_trdos_sectors_for(size), FDC_TRDOS_MAX_FILE_SECTORS, LARGEST_FILE);
+    entry.sectors = (uint8_t)fdc_trdos_sectors_for(size);
     entry.start = (uint16_t)(file->start == FDC_FS_UNSET ? FDC_USUAL_ADDRESS : file->start);
     entry.length = (uint16_t)file->size;
     trailer[3] = file->array_name ? file->array_name : FDC_ARRAY_A;
@@ -198,6 +158,10 @@ static bool check_options(const fdc_new_file *file, fdc_error *error) {
     uint8_t type = file->name.type[0];
     if (type != 'B' && (file->autostart != FDC_FS_UNSET || file->program_length != FDC_FS_UNSET))
         return FDC_FAIL(error, FDC_BAD_INPUT, "autostart and program_length are for type B only");
+    if (type != 'B' && file->form == FDC_CONTENT_TEXT)
+        return FDC_FAIL(error, FDC_BAD_INPUT, "text is a BASIC program, so its type is B");
+    if (file->entry != FDC_FS_UNSET)
+        return FDC_FAIL(error, FDC_BAD_INPUT, "entry is for AMSDOS; TR-DOS keeps none");
     if (type != 'D' && file->array_name)
         return FDC_FAIL(error, FDC_BAD_INPUT, "array is for type D only");
     return file->header == FDC_FS_UNSET ||
@@ -226,19 +190,52 @@ static bool vacate(fdc_trdos *dos, const fdc_new_file *file, fdc_trdos_entry *en
     return true;
 }
 
-bool fdc_trdos_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
-    fdc_trdos *dos = (fdc_trdos *)fs;
+static bool save(fdc_trdos *dos, const fdc_new_file *file, unsigned *index, fdc_error *error) {
     fdc_trdos_entry entry =
         named_entry((fdc_trdos_entry){.start = FDC_TRDOS_PART_MARK}, &file->name);
-    if (!check_options(file, error) ||
-        !(file->replace && file->only
+    if (!(file->replace && file->only
               ? vacate(dos, file, &entry, error)
               : make_way(dos, &file->name, file->start, file->replace, error)))
         return false;
-    *index = fs->catalogue.count;
+    *index = dos->fs.catalogue.count;
     bool in_parts = entry.type == '#' && file->start == FDC_FS_UNSET;
     return (in_parts ? append_parts : append_whole)(dos, entry, file, error) &&
            fdc_trdos_store(dos, true, error);
+}
+
+bool fdc_trdos_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
+    fdc_new_file prepared = *file;
+    fdc_buffer program = {0};
+    bool ok = check_options(file, error) &&
+              (file->name.type[0] != 'B' || fdc_basic_prepare(fs, &prepared, &program, error)) &&
+              save((fdc_trdos *)fs, &prepared, index, error);
+    fdc_buffer_free(&program);
+    return ok;
+}
+
+bool fdc_trdos_append(fdc_fs *fs, const fdc_file *file, const uint8_t *bytes, size_t size,
+                      fdc_error *error) {
+    fdc_trdos *dos = (fdc_trdos *)fs;
+    fdc_trdos_entry entry = dos->entries[file->index];
+    unsigned sectors = fdc_trdos_sectors_for(size);
+    fdc_name_text name = fdc_fs_full_text(fs, &file->name);
+    if (!size)
+        return FDC_FAIL(error, FDC_BAD_INPUT, "there are no bytes to append");
+    if (file->deleted || file->index + 1 != fs->catalogue.count ||
+        fdc_trdos_end(&entry) != fdc_trdos_safe_space(dos).position)
+        return FDC_FAIL(
+            error, FDC_DOES_NOT_FIT,
+            "only the last file can grow, into the free space behind it, and \"%s\" is not that",
+            name.text);
+    if (size > LARGEST_FILE || entry.sectors + sectors > FDC_TRDOS_MAX_FILE_SECTORS)
+        return FDC_FAIL(error, FDC_FILE_TOO_LARGE,
+                        "\"%s\" would have %u sectors, and a TR-DOS file has at most %d", name.text,
+                        entry.sectors + sectors, FDC_TRDOS_MAX_FILE_SECTORS);
+    if (!check_room(dos, 0, sectors, error) || !fill_space(dos, sectors, bytes, size, NULL, error))
+        return false;
+    entry.sectors += sectors;
+    fdc_trdos_set_entry(dos, file->index, &entry);
+    return fdc_trdos_store(dos, true, error);
 }
 
 bool fdc_trdos_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace,

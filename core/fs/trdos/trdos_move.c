@@ -51,7 +51,7 @@ static bool move(fdc_trdos *dos, unsigned hole, fdc_buffer *bytes, fdc_error *er
     if (end > limit)
         return FDC_FAIL(error, FDC_BAD_CATALOGUE,
                         "files overlap or run past the disk, and laid end to end would take %u "
-                        "sectors too many; a verify job names them",
+                        "sectors too many; verifying names them",
                         end - limit);
     close_up_entries(dos, hole, start);
     fdc_trdos_set_space(dos, (fdc_trdos_space){end, limit - end});

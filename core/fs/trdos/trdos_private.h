@@ -12,7 +12,8 @@
 
 enum {
     FDC_TRDOS_FIRST_POSITION = FDC_TRDOS_SECTORS, /* files start on the second track */
-    FDC_TRDOS_PART_MARK = 0x2000,                 /* and its number, in a # entry's `start` */
+    FDC_TRDOS_TRAILER_SIZE = 4,   /* after BASIC and arrays: 80 AA, then a line or a name */
+    FDC_TRDOS_PART_MARK = 0x2000, /* and its number, in a # entry's `start` */
 };
 
 typedef struct {
@@ -28,6 +29,10 @@ typedef struct {
 
 fdc_place fdc_trdos_place(const fdc_trdos *dos, unsigned position);
 void fdc_trdos_set_position(fdc_trdos_entry *entry, unsigned position);
+
+static inline unsigned fdc_trdos_sectors_for(size_t size) {
+    return (unsigned)((size + FDC_TRDOS_SECTOR_SIZE - 1) / FDC_TRDOS_SECTOR_SIZE);
+}
 
 static inline unsigned fdc_trdos_end(const fdc_trdos_entry *entry) {
     return fdc_trdos_entry_position(entry) + entry->sectors;
@@ -78,6 +83,8 @@ bool fdc_trdos_erase(fdc_fs *fs, const fdc_file *file, bool namesakes, fdc_error
 bool fdc_trdos_change(fdc_fs *fs, const fdc_file *file, const fdc_file *changed, fdc_error *error);
 bool fdc_trdos_put_hobeta(fdc_fs *fs, const uint8_t *bytes, size_t size, bool replace,
                           unsigned *index, fdc_error *error);
+bool fdc_trdos_append(fdc_fs *fs, const fdc_file *file, const uint8_t *bytes, size_t size,
+                      fdc_error *error);
 bool fdc_trdos_compact(fdc_fs *fs, fdc_error *error);
 const fdc_file *fdc_trdos_adjacent_part(const fdc_fs *fs, const fdc_file *file, int step);
 void fdc_trdos_check(const fdc_fs *fs, fdc_remarks *faults);
