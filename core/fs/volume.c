@@ -48,6 +48,7 @@ static bool check_cylinder(fdc_place place, unsigned c, fdc_error *error) {
 static bool view_sector(fdc_volume *volume, fdc_place place, uint8_t *bytes, fdc_reading *reading,
                         fdc_error *error) {
     const fdc_sector *sector = find(volume, place);
+    fdc_track_need(volume->scanned);
     if (!sector)
         return FDC_FAIL(error, FDC_SECTOR_NOT_FOUND, FDC_PLACE_TEXT " is not found",
                         FDC_PLACE_OF(place));
@@ -107,6 +108,7 @@ bool fdc_volume_first_id(fdc_volume *volume, fdc_id_field *id, fdc_error *error)
             keep_lowest(id, &found, plan.sectors[i].id);
     } else {
         scan(volume, 0, 0);
+        fdc_track_need(volume->scanned);
         for (unsigned i = 0; i < volume->scan.count; i++) {
             const fdc_sector *at = &volume->scan.sectors[i];
             keep_lowest(id, &found,

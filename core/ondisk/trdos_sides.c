@@ -13,6 +13,7 @@ static bool second_side_is_blank(const fdc_disk *disk) {
     fdc_scan scan;
     for (unsigned cylinder = 0; cylinder < disk->cylinders; cylinder++) {
         const fdc_track *track = fdc_disk_track(disk, cylinder, 1);
+        fdc_track_need(track);
         fdc_scan_track(track, &scan);
         for (unsigned i = 0; i < scan.count; i++) {
             if (!scan.sectors[i].data_crc_ok || scan.sectors[i].size != sizeof bytes)

@@ -88,7 +88,7 @@ static bool respond_one(fdcd_request *request, fdc_fs *fs) {
 static bool view(fdcd_request *request, bool (*respond)(fdcd_request *, fdc_fs *)) {
     fdcd_image image;
     fdc_error error;
-    fdc_disk *disk = api_load_disk(request, &image);
+    fdc_disk *disk = api_begin_view(request, &image);
     if (!disk)
         return false;
     fdc_fs *fs = fdc_fs_view(disk, &error);
@@ -96,8 +96,7 @@ static bool view(fdcd_request *request, bool (*respond)(fdcd_request *, fdc_fs *
                   ? respond(request, fs)
                   : FAIL_CORE(&request->problem, &error);
     fdc_fs_free(fs);
-    fdc_disk_free(disk);
-    return ok;
+    return api_end_view(request, disk, &image, ok);
 }
 
 static bool list_files(fdcd_request *request) {

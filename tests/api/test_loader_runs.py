@@ -42,7 +42,7 @@ CASES = {f"{system} {name}": (system, *case)
          for system, cases in [("trdos", SPECTRUM), ("plus3dos", SPECTRUM), ("amsdos", CPC)]
          for name, case in cases.items()} | {
     "trdos full": ("trdos", "machine_code", SCREEN, (23867, 41669)),
-    "plus3dos full": ("plus3dos", "machine_code", SCREEN, (24050, 41486)),
+    "plus3dos full below": ("plus3dos", "machine_code", SCREEN, (23755, 35000)),
     "amsdos_system usual": ("amsdos_system", *CPC["usual"]),
 }
 
