@@ -37,6 +37,7 @@ static const fdc_foreign_kind kinds[] = {
     {"an Oric disk image", CONVERT, NULL, AT(0, "MFM_DISK")},
     {"an Oric disk image", CONVERT, NULL, AT(0, "ORICDISK")},
     {"a Thomson SAP image", CONVERT, NULL, AT(1, "SYSTEME D'ARCHIVAGE PUKALL")},
+    {"a TransCopy image", CONVERT, "tc", NO_SIGNATURE},
     {"a CPD disk image", CONVERT, NULL, AT(0, "NORMDISK")},
     {"an Apple WOZ image", OTHER_CODING, "woz", AT(0, "WOZ")},
     {"an Amiga ADF image", OTHER_CODING, NULL, AT(0, "DOS\0")},

@@ -1,22 +1,13 @@
 """The import and export calls themselves: hints, archives, cuts and refusals."""
 
 import gzip
-import io
-import zipfile
 
 import pytest
+from support.archival_files import zip_of
 from support.image_files import Imported, dsk, noise, plain_tracks, trd
 
 TRD = trd(8192)
 DSK = dsk(plain_tracks(2, 2), 2)
-
-
-def zip_of(files):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
 
 
 def test_formats_are_listed(api):

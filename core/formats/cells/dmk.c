@@ -4,9 +4,10 @@
 #include "dmk_private.h"
 
 enum {
-    /* Emulators made every new file long enough for an 8-inch disk, whatever was put on it. */
+    /* Meant for 8-inch disks, but many files have it whatever their disk. */
     ROOMY_TRACK_SIZE = 0x2940,
     DOUBLE_DENSITY_BYTES = 6400,
+    MOST_FM_BYTES = 5600, /* an 8-inch track has 5,208 */
     ID_BYTES = 7, /* with the mark and the CRC */
 };
 
@@ -134,6 +135,20 @@ static bool is_uniform(const uint8_t *bytes, size_t size) {
     return memcmp(bytes, bytes + 1, size - 1) == 0;
 }
 
+/* Where FM is stored once, the count of bytes says nothing of the time that they take. The gap at
+ * the track's end gives or takes the difference. */
+static void fit_revolution(udi_track *bytes, uint32_t size) {
+    uint32_t wanted = size * (size > MOST_FM_BYTES ? 16 : 32), cells = fdc_udi_cell_count(bytes);
+    uint8_t gap = bytes->bytes[bytes->length - 1], flags = bytes->flags[bytes->length - 1] & UDI_FM;
+    unsigned step = flags ? 32 : 16;
+    for (; cells < wanted && bytes->length < UDI_MAX_BYTES; cells += step) {
+        bytes->bytes[bytes->length] = gap;
+        bytes->flags[bytes->length++] = flags;
+    }
+    for (; cells >= wanted + step && is_uniform(bytes->bytes + bytes->length - 8, 8); cells -= step)
+        bytes->length--;
+}
+
 static bool read_track(fdc_source *source, unsigned index, uint32_t size, udi_track *bytes) {
     const uint8_t *header = source->bytes;
     const uint8_t *table =
@@ -151,6 +166,8 @@ static bool read_track(fdc_source *source, unsigned index, uint32_t size, udi_tr
         memcpy(bytes->bytes, track.stored, bytes->length);
         memset(bytes->flags, track.fm_step == 1 ? UDI_FM : 0, bytes->length);
     }
+    if (bytes->length && track.fm_step == 1)
+        fit_revolution(bytes, size);
     if (track.ignored)
         fdc_notes_add(source->warnings,
                       "cylinder %u side %u has %u pointers that lead to no ID mark, or are out of "

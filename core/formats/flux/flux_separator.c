@@ -111,39 +111,6 @@ static uint64_t separate(separator *loop, const fdc_revolution *revolution) {
     return time;
 }
 
-static bool cut_reading(const uint8_t *cells, uint32_t start, uint32_t length, uint32_t total,
-                        fdc_reading *reading) {
-    reading->length = length;
-    if (length < FDC_TRACK_MIN_CELLS || length > FDC_TRACK_MAX_CELLS)
-        return true;
-    uint32_t kept =
-        FDC_MIN(FDC_MIN(length + length / 2, total - start), (uint32_t)FDC_TRACK_MAX_CELLS);
-    fdc_track *track = reading->cells = fdc_track_new(kept);
-    for (uint32_t done = 0; track && done < kept; done += 56) {
-        uint64_t word = fdc_get_be64(cells + (start + done) / 8) << start % 8;
-        fdc_put_be64(track->cells + done / 8, word & ~(UINT64_MAX >> FDC_MIN(kept - done, 56U)));
-    }
-    return track != NULL;
-}
-
-bool fdc_readings_cut(const uint8_t *cells, const uint32_t *index, unsigned count,
-                      fdc_reading *readings) {
-    bool done = true;
-    for (unsigned i = 0; i < count; i++) {
-        readings[i] = (fdc_reading){0};
-        done = done &&
-               cut_reading(cells, index[i], index[i + 1] - index[i], index[count], &readings[i]);
-    }
-    return done;
-}
-
-void fdc_readings_release(fdc_reading *readings, unsigned count) {
-    for (unsigned i = 0; i < count; i++) {
-        fdc_track_release(readings[i].cells);
-        readings[i].cells = NULL;
-    }
-}
-
 bool fdc_flux_separate(const fdc_revolution *revolutions, unsigned count, unsigned wanted,
                        fdc_pll pll, fdc_reading *readings) {
     separator loop = {.pll = pll, .centre = USUAL_CELL_NS, .phase = CELL / 2};
