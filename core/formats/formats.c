@@ -9,14 +9,16 @@
 extern const fdc_format fdc_format_trd, fdc_format_scl, fdc_format_hobeta, fdc_format_fdi,
     fdc_format_udi, fdc_format_td0, fdc_format_dsk, fdc_format_edsk, fdc_format_mgt, fdc_format_img,
     fdc_format_hfe, fdc_format_hfe3, fdc_format_mfm, fdc_format_scp, fdc_format_imd, fdc_format_dmk,
-    fdc_format_ipf, fdc_format_ctraw, fdc_format_kryoflux;
+    fdc_format_ipf, fdc_format_ctraw, fdc_format_kryoflux, fdc_format_opd, fdc_format_d40,
+    fdc_format_d80, fdc_format_sad;
 
 /* Where two sniff alike, the earlier wins. */
 static const fdc_format *const formats[] = {
     &fdc_format_trd, &fdc_format_scl,  &fdc_format_hobeta, &fdc_format_fdi,      &fdc_format_udi,
     &fdc_format_td0, &fdc_format_dsk,  &fdc_format_edsk,   &fdc_format_mgt,      &fdc_format_img,
     &fdc_format_hfe, &fdc_format_hfe3, &fdc_format_mfm,    &fdc_format_scp,      &fdc_format_imd,
-    &fdc_format_dmk, &fdc_format_ipf,  &fdc_format_ctraw,  &fdc_format_kryoflux,
+    &fdc_format_dmk, &fdc_format_ipf,  &fdc_format_ctraw,  &fdc_format_kryoflux, &fdc_format_opd,
+    &fdc_format_d40, &fdc_format_d80,  &fdc_format_sad,
 };
 
 const fdc_format *fdc_format_at(unsigned index) {

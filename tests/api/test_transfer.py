@@ -13,7 +13,7 @@ DSK = dsk(plain_tracks(2, 2), 2)
 def test_formats_are_listed(api):
     formats = {item["name"]: item for item in api.items("/v1/formats")}
     assert {name for name, item in formats.items() if item["writes"]} == set(
-        "trd scl fdi udi hfe hfe3 mfm dsk edsk mgt scp img imd dmk".split())
+        "trd scl fdi udi hfe hfe3 mfm dsk edsk mgt scp img imd dmk opd d40 d80 sad".split())
     assert formats["td0"]["reads"] and formats["hfe3"]["extensions"] == ["hfe"]
 
 
@@ -34,7 +34,7 @@ def test_format_settles_what_is_ambiguous(api):
     (b"Dear reader,\n" * 300, {}, 422, "unknown_format", "3900 bytes"),
     (b"Dear reader,\n" * 300, {"name": "a.trd"}, 422, "unknown_format", "3900 bytes"),
     (noise(5000), {"format": "hfe"}, 422, "unknown_format", "not in format hfe"),
-    (DSK[:6000], {}, 422, "bad_image", "cylinder 0 side 1 needs 4864 bytes at offset 5120"),
+    (DSK[:400], {}, 422, "bad_image", "cylinder 0 side 0 needs 256 bytes at offset 256"),
     (trd(256 * 8192), {}, 422, "limit_exceeded", "256 cylinders"),
     (TRD, {"format": "tap"}, 400, "bad_request", "trd, scl"),
     (TRD, {"entry": "a"}, 400, "bad_request", "no ZIP"),
@@ -104,7 +104,7 @@ def test_export_refusals(api):
     assert api.get(url, format="trd", lossy=True).body == bytes(655360)
 
 
-@pytest.mark.parametrize("format", "fdi udi hfe hfe3 mfm dsk edsk scp imd dmk".split())
+@pytest.mark.parametrize("format", "fdi udi hfe hfe3 mfm dsk edsk scp imd dmk opd d40 d80 sad".split())
 def test_an_unformatted_disk_stays_so(api, format):
     made = api.post("/v1/images", {"cylinders": 3}, expect=201).json
     image = Imported(api, api.get(f"/v1/images/{made['id']}/export", format=format).body)

@@ -63,12 +63,6 @@ static void add_track(fdc_sink *sink, unsigned cylinder, unsigned side, unsigned
     fdc_sink_patch32(sink, SCP_HEADER_SIZE + 4 * slot, (uint32_t)start);
     fdc_buffer_append(file, (uint8_t[]){'T', 'R', 'K', slot}, SCP_TRACK_HEADER_SIZE);
     fdc_buffer_fill(file, 0, revolutions * SCP_REVOLUTION_SIZE);
-    uint64_t cell_ns = track ? (uint64_t)ticks * SCP_TICK_NS / track->length : 0;
-    if (cell_ns > FDC_FLUX_LONGEST_CELL_NS || (track && cell_ns < FDC_FLUX_SHORTEST_CELL_NS)) {
-        fdc_sink_scan(sink, cylinder, side, FDC_KEEPS_ALL);
-        for (unsigned i = 0; i < sink->scan.count; i++)
-            fdc_sink_lose(sink, sink->scan.sectors[i].r, "has a bit rate that no drive reads");
-    }
     flux_writer writer = {.file = file, .ticks = ticks};
     for (unsigned i = 0; i < revolutions; i++) {
         size_t samples = file->size,
@@ -82,7 +76,7 @@ static void add_track(fdc_sink *sink, unsigned cylinder, unsigned side, unsigned
 }
 
 bool fdc_scp_write(fdc_sink *sink) {
-    fdc_sink_limit_cylinders(sink, SCP_SLOTS / 2);
+    sink->cylinders = FDC_MIN(sink->cylinders, SCP_SLOTS / 2U);
     unsigned tracks = sink->cylinders * sink->sides, revolutions = 1, rate, rpm;
     for (unsigned i = 0; i < tracks; i++) {
         const fdc_track *track = fdc_disk_track(sink->disk, i / sink->sides, i % sink->sides);
