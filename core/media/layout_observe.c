@@ -13,6 +13,7 @@ enum {
 typedef struct {
     uint64_t data, clocks;
     unsigned bits;
+    unsigned least_bits; /* that count where the reading's end cuts it off */
     uint32_t bit_cells;
     uint32_t lead; /* the cells before its mark */
 } pattern;
@@ -23,6 +24,7 @@ static pattern pattern_of(fdc_encoding encoding, const uint8_t *bytes, unsigned 
     pattern wanted = {.data = fm ? 0 : 0xA1A1A1,
                       .clocks = fdc_gather_bits(FDC_MFM_A1 * UINT64_C(0x100010001) >> 1),
                       .bits = 8 * (3 + count),
+                      .least_bits = fm ? 64 : 1,
                       .bit_cells = fdc_byte_cells(encoding) / 8,
                       .lead = fm ? 3 * fdc_byte_cells(FDC_FM) : 0};
     for (unsigned i = 0; i < count; i++) {
@@ -50,8 +52,8 @@ static bool is_turn_of(uint8_t byte, uint8_t other) {
 
 /* The cell in the reading, from `from` to `last`, where the pattern's mark starts; or 0.
  * Whatever the shift, three equal bytes leave two equal ones. */
-static uint32_t find(const fdc_layout_sector *reading, const pattern *wanted, uint32_t from,
-                     uint32_t last) {
+static uint32_t find_whole(const fdc_layout_sector *reading, const pattern *wanted, uint32_t from,
+                           uint32_t last) {
     const uint8_t *bytes = reading->data;
     uint32_t byte_cells = 8 * wanted->bit_cells;
     uint32_t end = FDC_MIN(reading->stored, last / byte_cells + 3);
@@ -73,6 +75,29 @@ static uint32_t find(const fdc_layout_sector *reading, const pattern *wanted, ui
         }
     }
     return 0;
+}
+
+/* The same for a mark that the reading's end cuts off. A preamble must vouch for it. */
+static uint32_t find_cut(const fdc_layout_sector *reading, const pattern *wanted, uint32_t from,
+                         uint32_t last) {
+    uint32_t end = 8 * reading->stored;
+    for (unsigned bits = wanted->bits - 1; bits >= wanted->least_bits; bits--) {
+        if (end < bits + 64)
+            continue;
+        uint64_t before = bits_at(reading, end - bits - 64);
+        uint32_t cell = (end - bits) * wanted->bit_cells + (before != 0);
+        if ((!before || !~before) && cell >= from && cell <= last &&
+            bits_at(reading, end - bits) >> (64 - bits) ==
+                (before ? wanted->clocks : wanted->data) >> (64 - bits))
+            return cell;
+    }
+    return 0;
+}
+
+static uint32_t find(const fdc_layout_sector *reading, const pattern *wanted, uint32_t from,
+                     uint32_t last) {
+    uint32_t cell = find_whole(reading, wanted, from, last);
+    return cell ? cell : find_cut(reading, wanted, from, last);
 }
 
 /* By how many cells MFM's gap bytes lie after those of a reading that shows them as `byte`. */
@@ -149,6 +174,10 @@ static uint32_t find_next_id(const fdc_layout_plan *plan, const fdc_layout_secto
         return 0;
     pattern id = pattern_of(next->encoding,
                             (const uint8_t[]){FDC_MARK_ID, next->c, next->h, next->r, next->n}, 5);
+    /* A whole field may end with a few zeros and a bit by chance. */
+    if (mark < 0 && reading->stored == reading->size && !reading->open_ended &&
+        !(reading->bad_data_crc && plan->layout.placed))
+        id.least_bits = FDC_MAX(id.least_bits, reading->bad_data_crc ? 16 : id.bits);
     return find(reading, &id, (uint32_t)from, (uint32_t)last);
 }
 

@@ -1,4 +1,5 @@
 /* Where each ID goes that no reading shows, and how long the track is. */
+#include "compare.h"
 #include "disk.h"
 #include "layout_private.h"
 
@@ -91,10 +92,14 @@ static bool shrink_gaps(fdc_layout_plan *plan, uint32_t cells) {
     return shrink_gap3(plan, cells, FDC_LAYOUT_LEAST_GAP3);
 }
 
-/* Duplicators wrote up to 6,400 bytes where a drive writes 6,250. Only whole fields are a reason
- * to go further. */
+/* Duplicators wrote up to 6,400 bytes where a drive writes 6,250. */
+static uint32_t longest_usual(uint32_t nominal) {
+    return FDC_MIN(nominal / 125 * 128, (uint32_t)FDC_TRACK_MAX_CELLS);
+}
+
+/* Only whole fields are a reason to go further than duplicators did. */
 static uint32_t grown_length(const fdc_layout_plan *plan, uint32_t nominal) {
-    uint32_t usual = FDC_MIN(nominal / 125 * 128, (uint32_t)FDC_TRACK_MAX_CELLS);
+    uint32_t usual = longest_usual(nominal);
     uint64_t all = needed_cells(plan, NO_CAP), fields = needed_cells(plan, WHOLE_FIELDS);
     if (all <= usual)
         return (uint32_t)all;
@@ -169,27 +174,32 @@ static bool place_by_gaps(fdc_layout_plan *plan, uint32_t nominal) {
     return true;
 }
 
-/* The span that ends nearest to `wished`. A good field stays whole, unless the file itself cuts it
- * short, and a reading that is a little too long moves the ID on. */
-static uint32_t measured_span(const fdc_layout_plan *plan, unsigned index, int64_t wished) {
+/* The span that is nearest to `wished`. A good field stays whole, unless the file itself cuts it
+ * short. Places come from timing, so a reading that is a little too long moves the ID on; a longer
+ * one does so up to `most`. */
+static uint32_t measured_span(const fdc_layout_plan *plan, unsigned index, int64_t wished,
+                              int64_t most) {
     const fdc_layout_sector *sector = &plan->sectors[index];
-    bool may_hold = sector->size && (sector->bad_data_crc ||
-                                     (plan->good_may_hold && sector->stored < sector->size));
+    bool is_cut = !sector->bad_data_crc && sector->stored < sector->size;
+    bool may_hold = sector->size && (sector->bad_data_crc || (plan->good_may_hold && is_cut));
     uint32_t least = fdc_preamble_cells(fdc_plan_next(plan, index)) +
                      (may_hold ? fdc_mark_cells(sector) : fdc_field_cells(sector));
     uint32_t length = (uint32_t)FDC_MAX(wished, (int64_t)least), kept = after_reading(plan, index);
-    bool moves = !sector->bad_data_crc && sector->stored < sector->size;
-    return moves || kept <= length + fdc_cells_of(sector, PLACE_ERROR) ? FDC_MAX(length, kept)
-                                                                       : length;
+    if (!is_cut && kept > length + 16 * PLACE_ERROR + length / 16)
+        kept = (uint32_t)FDC_MAX(FDC_MIN(most, (int64_t)kept), 0);
+    return FDC_MAX(length, kept);
 }
 
 static bool place_as_measured(fdc_layout_plan *plan) {
     const fdc_layout_sector *sectors = plan->sectors;
     uint64_t cell = sectors[0].id_cell;
+    uint32_t stated = plan->layout.cells;
+    int64_t ring_end =
+        (int64_t)cell + longest_usual(FDC_TRACK_NOMINAL_CELLS << fdc_is_high_density(stated));
     for (unsigned i = 0; i < plan->count; i++) {
         fdc_placement *place = &plan->places[i];
         bool last = i + 1 == plan->count;
-        uint32_t next = fdc_plan_next(plan, i)->id_cell + (last ? plan->layout.cells : 0);
+        uint32_t next = fdc_plan_next(plan, i)->id_cell + (last ? stated : 0);
         uint32_t error = 16 * PLACE_ERROR + sectors[i].id_cell / 64;
         if (next <= sectors[i].id_cell || cell > FDC_TRACK_MAX_CELLS)
             return false;
@@ -197,7 +207,8 @@ static bool place_as_measured(fdc_layout_plan *plan) {
         place->id_cell = (uint32_t)cell;
         cell += place->to_data.length;
         if (!place->to_next.shown) {
-            uint32_t length = measured_span(plan, i, (int64_t)next - (int64_t)cell);
+            uint32_t length = measured_span(plan, i, (int64_t)next - (int64_t)cell,
+                                            last ? ring_end - (int64_t)cell : 0);
             place->to_next.length =
                 last ? length : in_phase(&sectors[i], &place->to_next, (length + 15) / 16 * 16);
         }
@@ -205,6 +216,8 @@ static bool place_as_measured(fdc_layout_plan *plan) {
     }
     plan->layout.cells = (uint32_t)(cell - sectors[0].id_cell);
     close_ring(plan);
+    plan->grown = !plan->places[plan->count - 1].to_next.shown &&
+                  plan->layout.cells > stated + 16 * PLACE_ERROR;
     return true;
 }
 

@@ -79,12 +79,14 @@ static void write_id(fdc_writer *writer, const fdc_layout_sector *sector) {
     fdc_write_bytes(writer, (const uint8_t[]){sector->c, sector->h, sector->r, sector->n}, 4);
 }
 
-/* Returns how many of its stored bytes the sector has room for. */
-static uint32_t write_data(fdc_writer *writer, const fdc_layout_sector *sector, uint32_t room) {
-    uint32_t stored = FDC_MIN(FDC_MIN(sector->stored, sector->size), room);
+static void write_data_mark(fdc_writer *writer, const fdc_layout_sector *sector) {
     fdc_write_mark(writer, sector->deleted ? FDC_MARK_DELETED : FDC_MARK_DATA);
-    fdc_write_bytes(writer, sector->data, stored);
-    return stored;
+}
+
+/* How many stored bytes lie in the sector's own field, before the next ID. */
+static uint32_t own_bytes(const fdc_layout_plan *plan, unsigned index) {
+    const fdc_layout_sector *sector = &plan->sectors[index];
+    return FDC_MIN(FDC_MIN(sector->stored, sector->size), room_of(plan, index));
 }
 
 static void format_sector(const fdc_layout_plan *plan, unsigned index, fdc_writer *writer) {
@@ -108,7 +110,9 @@ static void format_sector(const fdc_layout_plan *plan, unsigned index, fdc_write
     if (writer->cell + preamble == mark)
         write_preamble(writer);
     writer->cell = mark;
-    uint32_t stored = write_data(writer, sector, room);
+    uint32_t stored = own_bytes(plan, index);
+    write_data_mark(writer, sector);
+    fdc_write_bytes(writer, sector->data, stored);
     fdc_write_repeat(writer, sector->fill, FDC_MIN(sector->size, room) - stored);
     if (is_whole(plan, index) && !sector->open_ended)
         fdc_write_crc(writer, !sector->bad_data_crc || sector->short_field);
@@ -135,23 +139,64 @@ static void format_track(const fdc_layout_plan *plan, fdc_track *track) {
     }
 }
 
-/* A reading holds for as long as it shows each mark, and once round the track at most. */
-static void write_reading(const fdc_layout_plan *plan, unsigned first, fdc_track *track) {
+/* How many bytes of a reading hold: those before the first mark that no reading shows. */
+static uint32_t extent_of_reading(const fdc_layout_plan *plan, unsigned first) {
     const fdc_layout_sector *reading = &plan->sectors[first];
-    uint32_t cells = 0;
-    for (unsigned i = first;;) {
-        cells += plan->places[i].to_next.length;
-        if (!plan->places[i].to_next.shown)
-            break;
+    uint32_t cells = plan->places[first].to_next.length;
+    for (unsigned i = first; plan->places[i].to_next.shown;) {
         i = (i + 1) % plan->count;
-        cells += plan->places[i].to_data.length;
         if (i == first)
-            break;
+            return reading->stored;
+        cells += plan->places[i].to_data.length + plan->places[i].to_next.length;
     }
-    uint32_t count = (cells - fdc_mark_cells(reading)) / fdc_cells_of(reading, 1);
-    fdc_writer writer = writer_at(track, reading, payload_cell(plan, first));
-    fdc_write_bytes(&writer, reading->data, FDC_MIN(reading->stored, count));
+    return FDC_MIN(reading->stored, (cells - fdc_mark_cells(reading)) / fdc_cells_of(reading, 1));
+}
+
+static void write_reading(const fdc_layout_plan *plan, unsigned index, fdc_track *track) {
+    const fdc_layout_sector *reading = &plan->sectors[index];
+    fdc_writer writer = writer_at(track, reading, payload_cell(plan, index));
+    fdc_write_bytes(
+        &writer, reading->data,
+        FDC_MIN(extent_of_reading(plan, index), track->length / fdc_cells_of(reading, 1)));
     splice(&writer);
+}
+
+/* A reading at an odd shift has seen the cells that another only guessed as its clocks. So each
+ * puts right the cells that it saw, and no others; from its end back, as a second revolution counts
+ * for less than the first. */
+static void mend_reading(const fdc_layout_plan *plan, unsigned index, fdc_track *track) {
+    const fdc_layout_sector *reading = &plan->sectors[index];
+    for (uint32_t end = extent_of_reading(plan, index); reading->encoding == FDC_MFM && end;) {
+        uint8_t bytes[BLOCK];
+        uint32_t part = FDC_MIN(end, (uint32_t)BLOCK), start = end - part;
+        uint32_t first = payload_cell(plan, index) + 16 * start;
+        fdc_read_bytes(&(fdc_reader){.track = track}, FDC_MFM, first, bytes, part);
+        for (uint32_t i = 0; i < part; i++) {
+            uint8_t wanted = reading->data[start + i];
+            for (unsigned bit = 0; bytes[i] != wanted && bit < 8; bit++) {
+                uint32_t cell = first + 16 * i + 2 * bit + 1;
+                if (wanted & ~bytes[i] & 0x80 >> bit)
+                    fdc_track_put(track, cell - 1, 2, 3);
+                else if (bytes[i] & ~wanted & 0x80 >> bit)
+                    fdc_track_put(track, cell, 0, 1);
+            }
+        }
+        end = start;
+    }
+}
+
+static uint32_t count_kept(const fdc_layout_sector *sector, const fdc_track *track, uint32_t cell) {
+    for (uint32_t done = 0; done < sector->stored; done += BLOCK) {
+        uint8_t bytes[BLOCK];
+        uint32_t part = FDC_MIN(sector->stored - done, (uint32_t)BLOCK);
+        fdc_read_bytes(&(fdc_reader){.track = track}, sector->encoding,
+                       cell + fdc_cells_of(sector, done), bytes, part);
+        for (uint32_t i = done; i < done + part; i++)
+            if (bytes[i - done] != sector->data[i] &&
+                !(sector->weak && i < sector->size && sector->weak[i]))
+                return i;
+    }
+    return sector->stored;
 }
 
 /* Leaves the two bytes that are there if they give the status. */
@@ -187,7 +232,9 @@ static void write_own_fields(const fdc_layout_plan *plan, unsigned index, fdc_tr
     }
     if (sector->size) {
         fdc_writer writer = writer_at_mark(track, sector, data_cell(plan, index), &place->to_data);
-        write_data(&writer, sector, room_of(plan, index));
+        write_data_mark(&writer, sector);
+        if (count_kept(sector, track, writer.cell) < own_bytes(plan, index))
+            fdc_write_bytes(&writer, sector->data, own_bytes(plan, index));
         splice(&writer);
     }
 }
@@ -236,20 +283,6 @@ static bool weaken(const fdc_layout_plan *plan, unsigned index, fdc_track *track
     return true;
 }
 
-static uint32_t count_kept(const fdc_layout_sector *sector, const fdc_track *track, uint32_t cell) {
-    for (uint32_t done = 0; done < sector->stored; done += BLOCK) {
-        uint8_t bytes[BLOCK];
-        uint32_t part = FDC_MIN(sector->stored - done, (uint32_t)BLOCK);
-        fdc_read_bytes(&(fdc_reader){.track = track}, sector->encoding,
-                       cell + fdc_cells_of(sector, done), bytes, part);
-        for (uint32_t i = done; i < done + part; i++)
-            if (bytes[i - done] != sector->data[i] &&
-                !(sector->weak && i < sector->size && sector->weak[i]))
-                return i;
-    }
-    return sector->stored;
-}
-
 static void read_back(const fdc_layout_plan *plan, unsigned index, fdc_track *track,
                       fdc_layout_outcome *outcome) {
     const fdc_layout_sector *sector = &plan->sectors[index];
@@ -280,6 +313,9 @@ bool fdc_layout_write(const fdc_layout_plan *plan, fdc_track *track, fdc_layout_
         for (unsigned i = plan->count; i--;)
             if (plan->sectors[i].size && plan->sectors[i].stored)
                 write_reading(plan, i, track);
+        for (unsigned i = plan->count; i--;)
+            if (plan->sectors[i].size)
+                mend_reading(plan, i, track);
         /* The second round undoes the CRCs that fell on another sector's fields. */
         write_fields(plan, track, true);
         write_fields(plan, track, false);

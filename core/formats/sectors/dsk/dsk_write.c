@@ -72,7 +72,7 @@ static bool has_data_in_gap(const fdc_track *track, const fdc_sector *sector, ui
     fdc_reader reader = {.track = track};
     uint32_t start = fdc_sector_payload_cell(sector), step = fdc_byte_cells(sector->encoding);
     uint32_t end = start + room * step, odd = 0;
-    uint32_t cell = start + (sector->size + 2) * step;
+    uint32_t cell = start + (dsk_size_of(sector->n) + 2) * step;
     if (cell < track->length)
         end = FDC_MIN(end, track->length);
     while (cell + step <= end && odd <= SPLICE_BYTES) {
