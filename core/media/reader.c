@@ -105,7 +105,8 @@ static inline uint64_t sieve_fm(uint64_t c) {
 
 static bool confirm_mfm(const fdc_reader *reader, uint64_t position, uint32_t sync,
                         fdc_mark *mark) {
-    if (fdc_read_cells(reader, position) >> 16 != sync * UINT64_C(0x100010001))
+    uint64_t wrong = fdc_read_cells(reader, position) >> 16 ^ sync * UINT64_C(0x100010001);
+    if (wrong & ~reader->loose_cells)
         return false;
     uint32_t cells = read_field(reader, position + 48, 16);
     uint8_t byte = fdc_decode_byte(FDC_MFM, cells);
@@ -171,7 +172,8 @@ static bool find_mfm_mark(const fdc_reader *reader, uint64_t from, uint64_t limi
         uint32_t cell = (uint32_t)(from % track->length), end = track->length - WINDOW;
         if (reads_as_stored(reader) && fdc_has_vector()) {
             uint64_t room = cell < end ? FDC_MIN(end - cell, limit - from) : 0;
-            from += fdc_vector_skip(track->cells + cell / 8, (uint32_t)room);
+            from += fdc_vector_skip(track->cells + cell / 8, (uint32_t)room,
+                                    (uint16_t)reader->loose_cells);
             stop = FDC_MIN(from + FDC_VECTOR_CLEAR_CELLS, limit);
         }
 #endif

@@ -23,6 +23,9 @@ typedef struct {
     uint64_t seed; /* not 0: weak cells read as noise, which differs in each revolution */
     const fdc_flaw *flaws;
     unsigned flaw_count;
+    /* Those of the 48 cells of an MFM mark's sync bytes that may be anything: at most one a byte,
+     * and the same in each that has one. */
+    uint64_t loose_cells;
 } fdc_reader;
 
 typedef struct {

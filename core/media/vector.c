@@ -79,20 +79,23 @@ VECTOR static inline bool any(lanes words) {
     return !_mm256_testz_si256((__m256i)words, (__m256i)words);
 }
 
-/* At any alignment, three sync bytes cover two whole words that are the same rotation of one. */
-VECTOR static inline bool may_hold_sync(const uint8_t *cells) {
-    lanes words = load(cells), twins = (lanes)(words == load(cells + 2)), rotations = {0};
+/* At any alignment, three sync bytes cover two whole words that are the same rotation of one,
+ * but for the loose cell. */
+VECTOR static inline bool may_hold_sync(const uint8_t *cells, uint16_t loose) {
+    lanes words = load(cells), unlike = words ^ load(cells + 2), rotations = {0};
+    lanes twins = (lanes)((loose ? unlike & (unlike - 1) : unlike) == 0);
     if (!any(twins))
         return false;
 #pragma GCC unroll 16
     for (unsigned turn = 0; turn < 16; turn++)
-        rotations |= (lanes)(words == (uint16_t)(FDC_MFM_A1 * 0x10001U >> turn));
+        rotations |= (lanes)((words & (uint16_t) ~(loose * 0x10001U >> turn)) ==
+                             (uint16_t)(FDC_MFM_A1 * 0x10001U >> turn));
     return any(twins & rotations);
 }
 
-VECTOR uint32_t fdc_vector_skip(const uint8_t *cells, uint32_t count) {
+VECTOR uint32_t fdc_vector_skip(const uint8_t *cells, uint32_t count, uint16_t loose) {
     uint32_t skipped = 0;
-    while (count - skipped >= FDC_VECTOR_CLEAR_CELLS && !may_hold_sync(cells + skipped / 8))
+    while (count - skipped >= FDC_VECTOR_CLEAR_CELLS && !may_hold_sync(cells + skipped / 8, loose))
         skipped += FDC_VECTOR_CLEAR_CELLS;
     return skipped;
 }
