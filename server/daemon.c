@@ -1,6 +1,5 @@
 #include "daemon.h"
 
-#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -9,6 +8,7 @@
 #include "api/api.h"
 #include "base/files.h"
 #include "base/json_text.h"
+#include "base/memory.h"
 #include "core/base/bytes.h"
 #include "http/listener.h"
 #include "http/server.h"
@@ -27,22 +27,9 @@ typedef struct {
     fdcd_server *server;
 } daemon_parts;
 
-/* A disk is megabytes of tracks. Left to itself, the allocator would hand them back to the system
- * after each request and fault them in again for the next. */
-static void tune_allocator(void) {
-#ifdef __GLIBC__
-    mallopt(M_ARENA_MAX, 2);
-    mallopt(M_MMAP_THRESHOLD, 4 << 20);
-    mallopt(M_TRIM_THRESHOLD, 16 << 20);
-    mallopt(M_TOP_PAD, 1 << 20);
-#endif
-}
-
 static void rest(fdcd_store *store) {
     store_rest(store);
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
+    memory_give_back();
 }
 
 /* Raises the limit on open files, and returns how many connections it has room for. */
@@ -139,7 +126,7 @@ bool daemon_run(const fdcd_config *config, fdcd_problem *problem) {
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
-    tune_allocator();
+    memory_init();
     json_text_init();
     daemon_parts parts = {0};
     bool ok = start(&parts, config, problem);

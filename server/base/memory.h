@@ -1,11 +1,17 @@
-/* Once a change is made, "out of memory" would tell its client that it was not. So the thread that
- * made it waits a little for memory, which other requests give back, before it gives up. */
+/* The allocator's settings, and waiting for memory. */
 #ifndef FDCD_BASE_MEMORY_H
 #define FDCD_BASE_MEMORY_H
 
 #include <stdbool.h>
 
-/* Whether this thread has made a change that it has yet to answer for. */
+/* Call it once, before any other thread starts. */
+void memory_init(void);
+
+/* Hands free memory back to the system. For quiet times. */
+void memory_give_back(void);
+
+/* Once a change is made, "out of memory" would tell its client that it was not. So a thread that
+ * has one to answer for waits a little for memory, which other requests give back. */
 void memory_insist(bool insist);
 
 /* After a failed allocation: true, after a pause, if it should be tried again. */

@@ -4,10 +4,12 @@ import os
 import re
 import subprocess
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from support.daemon import Daemon, run_fdcd, unpacked_tool, wait_until
+from support.sectors import import_trd
 
 
 def test_help_and_version(api):
@@ -83,3 +85,20 @@ def test_metrics_count_requests_and_please_promtool(daemon, api):
     assert daemon.metric("fdcd_images") == 1
     subprocess.run([unpacked_tool("prometheus", "promtool"), "check", "metrics"],
                    input=api.get("/metrics").body, check=True)
+
+
+def test_memory_goes_back_to_the_system_when_it_is_quiet(start_daemon):
+    daemon = start_daemon()
+    sectors = [{"cylinder": cylinder, "side": 0, "sector": sector}
+               for cylinder in range(80) for sector in range(1, 17)]
+    image = import_trd(daemon.api, "idle")
+    for job in [{"type": "copy", "from": image}, {"type": "format"},
+                {"type": "read", "image": image, "sectors": sectors * 2}] * 3:
+        daemon.api.post("/v1/jobs", job, expect=201)
+
+    def heap_kb():
+        status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+        return int(status.partition("RssAnon:")[2].split()[0])
+
+    assert heap_kb() > 8000
+    wait_until(lambda: heap_kb() < 4000)
