@@ -25,7 +25,8 @@ def test_floptool_reads_a_trdos_disk(api, convert, name):
 
 
 @pytest.mark.parametrize("name, theirs", [
-    ("img", "pc"), ("mfm", "mfm"), ("hfe", "hfe"), ("dsk", "dsk"), ("edsk", "dsk")])
+    ("img", "pc"), ("mfm", "mfm"), ("hfe", "hfe"), ("dsk", "dsk"), ("edsk", "dsk"),
+    ("imd", "imd"), ("dmk", "dmk")])
 @pytest.mark.parametrize("size", [368640, 737280])
 def test_floptool_reads_a_pc_disk(api, convert, name, theirs, size):
     disk = noise(size)
@@ -56,6 +57,15 @@ def test_libdsk_reads_and_writes_dsk(api, convert, name):
     assert convert(f"dsktrans -itype {name} -otype raw -format pcw180", file, "dsk") == disk
     theirs = convert(f"dsktrans -itype raw -otype {name} -format pcw180", disk, "img")
     assert Imported(api, theirs).export("img") == disk
+
+
+def test_libdsk_reads_and_writes_imd(api, convert):
+    disk = b"\xe5" * 512 + noise(183808)
+    theirs = convert("dsktrans -itype raw -otype imd -format pcw180", disk, "img")
+    image = Imported(api, theirs)
+    assert image.format == "imd" and image.export("img") == disk
+    assert convert("dsktrans -itype imd -otype raw -format pcw180", image.export("imd"),
+                   "imd") == disk
 
 
 def test_libdsk_agrees_on_lzhuf_long_enough_to_halve_its_weights(api, convert):

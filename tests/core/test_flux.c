@@ -140,6 +140,22 @@ static void sectors_come_from_whichever_revolution_has_them(void **state) {
     }
 }
 
+/* The first revolution has only good sectors, so nothing but its gaps shows that one is missing. */
+static void a_sector_that_the_first_revolution_misses_is_found(void **state) {
+    (void)state;
+    for (unsigned i = 0; i < 4 * SECTORS; i++) {
+        seed = i;
+        fdc_disk *disk = plain_disk(i % 2 ? FDC_MFM : FDC_FM);
+        const fdc_sector *lost = &scan.sectors[i / 4];
+        drive unit = {2, 2000, .jitter_ns = 100, .skips = i % 4 >= 2};
+        unit.noise[0].from = lost->id_cell - 100;
+        unit.noise[0].to =
+            lost->id_cell +
+            (unit.skips ? scan.sectors[1].id_cell - scan.sectors[0].id_cell - 100 : 30);
+        assert_reads_well(disk, &unit);
+    }
+}
+
 static void a_field_across_the_index_survives_an_unsteady_index_pulse(void **state) {
     (void)state;
     seed = 1;
@@ -188,6 +204,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(jitter_and_wrong_speeds_are_followed),
         cmocka_unit_test(sectors_come_from_whichever_revolution_has_them),
+        cmocka_unit_test(a_sector_that_the_first_revolution_misses_is_found),
         cmocka_unit_test(a_field_across_the_index_survives_an_unsteady_index_pulse),
         cmocka_unit_test(what_differs_in_every_revolution_is_weak),
     };

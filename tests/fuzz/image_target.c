@@ -7,11 +7,11 @@
 
 enum {
     KEPT_CYLINDERS = 2,
-    SELF_DESCRIBING = 7 /* the first of `outputs` */
+    SELF_DESCRIBING = 9 /* the first of `outputs` */
 };
 
-static const char *const outputs[] = {"fdi",  "udi", "hfe", "hfe3", "mfm", "dsk",
-                                      "edsk", "scp", "trd", "scl",  "mgt", "img"};
+static const char *const outputs[] = {"imd", "dmk",  "fdi", "udi", "hfe", "hfe3", "mfm",
+                                      "dsk", "edsk", "scp", "trd", "scl", "mgt",  "img"};
 
 static void export_and_compare(fdc_disk *disk, unsigned output) {
     for (unsigned i = KEPT_CYLINDERS * disk->sides; i < disk->cylinders * disk->sides; i++)

@@ -13,9 +13,9 @@ static uint64_t word_at(const uint8_t *cells, uint32_t cell) {
     return fdc_get_be64(cells + cell / 8) << cell % 8;
 }
 
-static unsigned matching_words(const uint8_t *cells, uint32_t a, uint32_t b, uint32_t total) {
+static unsigned matching_words(const uint8_t *cells, uint32_t a, uint32_t b, unsigned most) {
     unsigned words = 0;
-    for (; words < MOST_MATCH && b + 56 <= total; words++, a += 56, b += 56)
+    for (; words < most; words++, a += 56, b += 56)
         if ((word_at(cells, a) ^ word_at(cells, b)) >> 8)
             break;
     return words;
@@ -24,13 +24,15 @@ static unsigned matching_words(const uint8_t *cells, uint32_t a, uint32_t b, uin
 /* An index pulse wanders, and a ring that is closed a few cells off spoils the field that crosses
  * it. So a revolution ends where the cells that it started with come again, as far as possible. */
 static uint32_t true_length(const uint8_t *cells, uint32_t start, uint32_t length, uint32_t total) {
-    if (length < FDC_TRACK_MIN_CELLS + INDEX_ERROR || length > FDC_TRACK_MAX_CELLS - INDEX_ERROR)
+    uint32_t from = start + SETTLING, last = from + length + INDEX_ERROR;
+    if (last > total || length < FDC_TRACK_MIN_CELLS + INDEX_ERROR ||
+        length > FDC_TRACK_MAX_CELLS - INDEX_ERROR)
         return length;
-    uint32_t best = length, from = start + SETTLING;
-    unsigned most = LEAST_MATCH - 1;
-    for (uint32_t i = 1; i <= 2 * INDEX_ERROR + 1 && most < MOST_MATCH; i++) {
+    uint32_t best = length;
+    unsigned most = LEAST_MATCH - 1, reach = FDC_MIN((total - last) / 56, (unsigned)MOST_MATCH);
+    for (uint32_t i = 1; i <= 2 * INDEX_ERROR + 1 && most < reach; i++) {
         uint32_t tried = i % 2 ? length + i / 2 : length - i / 2;
-        unsigned words = matching_words(cells, from, from + tried, total);
+        unsigned words = matching_words(cells, from, from + tried, reach);
         if (words > most) {
             most = words;
             best = tried;

@@ -16,34 +16,48 @@ enum {
 
 static const float LOCK_RANGE = 0.12F;
 
-static float distance(float a, float b) {
-    return a > b ? a - b : b - a;
+/* For each bin, how many intervals are shorter, and the sum of their bins. */
+typedef struct {
+    uint32_t count[BINS + 2], sum[BINS + 2];
+} histogram;
+
+static void fill_histogram(const fdc_revolution *revolution, histogram *below) {
+    size_t count = revolution->count, step = SAMPLE_RUN * (1 + count / ENOUGH_SAMPLES);
+    uint32_t bins[BINS + 1] = {0};
+    for (size_t run = 0; run < count; run += step)
+        for (size_t i = run; i < FDC_MIN(run + SAMPLE_RUN, count); i++)
+            bins[FDC_MIN((revolution->intervals[i] / (BIN_NS / 2) + 1) / 2, (uint32_t)BINS)]++;
+    below->count[0] = below->sum[0] = 0;
+    for (unsigned bin = 0; bin <= BINS; bin++) {
+        below->count[bin + 1] = below->count[bin] + bins[bin];
+        below->sum[bin + 1] = below->sum[bin] + bins[bin] * bin;
+    }
 }
 
-/* How many intervals are near 2, 3 or 4 cells, the only ones that FM and MFM have. */
-static float fit_of(const uint32_t *histogram, float cell) {
-    float fit = 0, cells_a_bin = BIN_NS / cell;
-    for (unsigned bin = (unsigned)(1.5F / cells_a_bin) + 1; bin < BINS; bin++) {
-        float cells = (float)bin * cells_a_bin;
-        if (cells >= 4.5F)
-            break;
-        fit += (float)histogram[bin] * (1 - 2 * distance(cells, (float)(int)(cells + 0.5F)));
+/* How many intervals are near 2, 3 or 4 cells, the only ones that FM and MFM have. Each counts 1
+ * where it is exact, falling evenly to 0 at half a cell off. */
+static float fit_of(const histogram *below, float cell) {
+    float fit = 0, half = cell / (2 * BIN_NS); /* half a cell, in bins */
+    unsigned from = (unsigned)(3 * half) + 1;
+    for (unsigned halves = 4; halves <= 9; halves++) {
+        unsigned end = FDC_MIN((unsigned)((float)halves * half) + 1, (unsigned)BINS);
+        float count = (float)(below->count[end] - below->count[from]);
+        float sum = (float)(below->sum[end] - below->sum[from]) / half;
+        fit += halves % 2 ? (float)halves * count - sum : sum - (float)(halves - 1) * count;
+        from = end;
     }
     return fit;
 }
 
 /* The cell time that explains the intervals best; `fallback` if they are mostly noise. */
 static float find_cell_time(const fdc_revolution *revolution, float fallback) {
-    uint32_t histogram[BINS + 1] = {0}, samples = 0;
-    size_t count = revolution->count, step = SAMPLE_RUN * (1 + count / ENOUGH_SAMPLES);
-    for (size_t run = 0; run < count; run += step)
-        for (size_t i = run; i < FDC_MIN(run + SAMPLE_RUN, count); i++, samples++)
-            histogram[FDC_MIN((revolution->intervals[i] / (BIN_NS / 2) + 1) / 2, (uint32_t)BINS)]++;
+    histogram below;
+    fill_histogram(revolution, &below);
     float best = fallback;
-    float best_fit = FDC_MAX(fit_of(histogram, fallback), 0.55F * (float)samples);
+    float best_fit = FDC_MAX(fit_of(&below, fallback), 0.55F * (float)below.count[BINS + 1]);
     for (unsigned cell = FDC_FLUX_SHORTEST_CELL_NS; cell <= FDC_FLUX_LONGEST_CELL_NS;
          cell += cell / 100) {
-        float fit = fit_of(histogram, (float)cell);
+        float fit = fit_of(&below, (float)cell);
         if (fit > best_fit) {
             best = (float)cell;
             best_fit = fit;

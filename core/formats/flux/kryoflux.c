@@ -83,6 +83,11 @@ static const uint8_t *next_code(cursor *stream) {
 static size_t skip_short_intervals(cursor *stream, size_t position) {
     size_t most = FDC_MIN((size_t)(stream->end - stream->at), position - stream->position);
     size_t count = 0;
+    for (const uint64_t ones = UINT64_MAX / 255; count + 8 <= most; count += 8) {
+        uint64_t word = fdc_get_le64(stream->at + count);
+        if ((word - ones * SHORTEST) & ~word & ones * 0x80) /* one of its bytes borrows */
+            break;
+    }
     while (count < most && stream->at[count] >= SHORTEST)
         count++;
     stream->at += count;
@@ -227,12 +232,13 @@ static bool read_track(fdc_source *source, unsigned cylinder, unsigned side) {
         return FDC_FAIL_MEMORY(source->error);
     fdc_revolution revolutions[FDC_FLUX_MAX_REVOLUTIONS];
     read_revolutions(source, &facts, intervals, revolutions);
-    if (revolutions[0].count && revolutions[0].duration < SHORTEST_REVOLUTION_NS)
+    bool done = fdc_source_put_flux(source, cylinder, side, revolutions, facts.pulses - 1);
+    if (fdc_disk_track(source->disk, cylinder, side) &&
+        revolutions[0].duration < SHORTEST_REVOLUTION_NS)
         fdc_notes_add(source->warnings,
                       "cylinder %u side %u has index pulses %u ms apart, as if it were "
                       "hard-sectored: only the part between two of them is kept",
                       cylinder, side, (unsigned)(revolutions[0].duration / 1000000));
-    bool done = fdc_source_put_flux(source, cylinder, side, revolutions, facts.pulses - 1);
     free(intervals);
     return done;
 }

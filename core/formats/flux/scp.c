@@ -115,7 +115,8 @@ static bool read_track(fdc_source *source, const scp_track *track) {
     unsigned count = 0;
     uint64_t carry = 0;
     for (unsigned i = 0; i < track->count; i++) {
-        size_t added = convert(track->turns[i].samples, track->turns[i].count, tick_ns, &carry, next);
+        size_t added =
+            convert(track->turns[i].samples, track->turns[i].count, tick_ns, &carry, next);
         if (added)
             revolutions[count++] =
                 (fdc_revolution){next, added, (uint64_t)track->turns[i].ticks * tick_ns};
