@@ -1,0 +1,30 @@
+# The command line. It links neither the HTTP server nor SQLite, so that it starts at once.
+
+CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard cli/*.c)))
+CLI_LIBS := -ljansson -lzip -lm -pthread
+COMPLETIONDIR = $(PREFIX)/share/bash-completion/completions
+
+.PHONY: install-cli uninstall-cli cli-packages
+
+all: $(BUILD)/fdc
+
+$(CLI_OBJECTS): $(BUILD)/%.o: %.c | server-packages
+	@mkdir -p $(@D)
+	$(COMPILE) $(SERVER_CPPFLAGS) -pthread -MMD -MP -c $< -o $@
+
+$(BUILD)/fdc: $(CLI_OBJECTS) $(COMMON_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/libfdc.a
+	$(COMPILE) $(LDFLAGS) $^ $(CLI_LIBS) $(CORE_LIBS) -o $@
+
+install: install-cli
+install-cli: all
+	install -Dm755 $(BUILD)/fdc "$(DESTDIR)$(BINDIR)/fdc"
+	install -Dm644 deploy/fdc.bash "$(DESTDIR)$(COMPLETIONDIR)/fdc"
+	@$(call fill-in,fdc.1,$(MANDIR)/man1)
+
+uninstall: uninstall-cli
+uninstall-cli:
+	rm -f "$(DESTDIR)$(BINDIR)/fdc" "$(DESTDIR)$(COMPLETIONDIR)/fdc" "$(DESTDIR)$(MANDIR)/man1/fdc.1"
+
+test-packages: cli-packages
+cli-packages:
+	@scripts/need pasmo strace
