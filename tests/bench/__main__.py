@@ -3,11 +3,11 @@
 import ctypes
 import sys
 
-from . import footprint, load, speed
+from . import conversions, footprint, jobs, load
 
-PARTS = {part.__name__: part for part in (speed.convert, speed.formatting, speed.replay,
-                                          load.sectors, load.scale, footprint.memory,
-                                          footprint.change, footprint.page)}
+PARTS = {part.__name__: part for part in (
+    conversions.convert, conversions.flux, jobs.formatting, jobs.quiet, jobs.verify, jobs.replay,
+    load.sectors, load.scale, load.full_store, footprint.memory, footprint.change, footprint.page)}
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"no such part: {' '.join(unknown)}; there are {' '.join(PARTS)}")

@@ -2,11 +2,12 @@
 
 import random
 import re
+import statistics
 import subprocess
 import threading
 
-from .measure import Session, full_trd, medians, row, session, timed
-from .speed import format_round
+from .measure import full_trd, medians, no_slower, row, session, timed
+from .jobs import format_round
 
 # Both loads go through this script, so that wrk's own work is the same.
 WRK_SCRIPT = """
@@ -38,9 +39,8 @@ def while_formatting(api, work):
     done, count = threading.Event(), [0]
 
     def format_on():
-        own = Session(api.daemon)
         while not done.is_set():
-            own.post("/v1/jobs", {"type": "format", "label": str(count[0])})
+            api.post("/v1/jobs", {"type": "format", "label": str(count[0])})
             count[0] += 1
 
     thread = threading.Thread(target=format_on)
@@ -77,7 +77,7 @@ def calls_round(api, unread):
     api.call("DELETE", f"/v1/images/{image}")
     reading = timed(read_sectors, api, [unread.pop() for _ in range(20)])[0]
     listing = timed(api.call, "GET", "/v1/images?limit=50&order=newest")[0]
-    return converting, format_round(api)[0], reading, listing
+    return converting, format_round(api), reading, listing
 
 
 def fill_store(api, count):
@@ -92,9 +92,24 @@ def fill_store(api, count):
 def scale():
     with session() as few, session() as many:
         stores = [(many, fill_store(many, 10000)), (few, fill_store(few, 100))]
-        many.connection.close()
         times = medians([sum((calls_round(*store) for store in stores), ()) for _ in range(41)])
     for work, large, small in zip(["import and export", "format", "20 sector reads", "list"],
                                   times[:4], times[4:]):
-        row(f"With 10,000 images: {work}", f"{large:.2f} ms", f"with 100, {small:.2f} ms",
-            f"{large / small:.2f}× the time", "at most 1.3×", large / small <= 1.3)
+        no_slower(f"With 10,000 images: {work}", large, "with 100", small, 1.3)
+
+
+def import_ms(api):
+    trd = full_trd()
+    took, image = timed(api.upload, trd)
+    assert api.export(image, "trd") == trd
+    return took
+
+
+def full_store():
+    """Means, so that the checkpoints count, which some imports meet and others do not."""
+    with session() as empty, session() as full:
+        for _ in range(2000):
+            full.upload(full_trd())
+        rounds = [(import_ms(full), import_ms(empty)) for _ in range(60)]
+    large, small = map(statistics.mean, zip(*rounds))
+    no_slower("Import into a store of 2,000 full disks", large, "into a new one", small, 1.3)

@@ -6,7 +6,7 @@ import re
 import statistics
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,17 +24,17 @@ def full_trd(size=TRD_SIZE):
 
 
 class Session:
-    """One kept-alive connection, as a test suite would hold."""
+    """Each call has a new connection, as with curl."""
 
     def __init__(self, daemon):
         self.daemon, self.url = daemon, daemon.url
         self.folder = daemon.db.parent
-        self.connection = daemon.api.connect()
 
     def call(self, method, path, body=None):
-        self.connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body)
-        response = self.connection.getresponse()
-        answer = response.read()
+        with closing(self.daemon.api.connect()) as connection:
+            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body)
+            response = connection.getresponse()
+            answer = response.read()
         assert response.status < 300, (path, answer[:300])
         return answer
 
@@ -53,10 +53,17 @@ class Session:
 
 
 @contextmanager
-def session():
-    """A new daemon, with its database beside the build, where commits reach a real disk."""
+def scratch():
+    """A folder beside the build, where writes reach a real disk."""
     with TemporaryDirectory(dir=BUILD) as folder:
-        daemon = Daemon(Path(folder))
+        yield Path(folder)
+
+
+@contextmanager
+def session():
+    """A new daemon."""
+    with scratch() as folder:
+        daemon = Daemon(folder)
         try:
             yield Session(daemon)
         finally:
@@ -72,6 +79,16 @@ def timed(work, *arguments):
 
 def run(*command):
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
+def faster(work, ours, peer, peer_ms, aim):
+    row(work, f"{ours:.1f} ms", f"{peer}, {peer_ms:.0f} ms", f"{peer_ms / ours:.1f}× faster",
+        f"{aim}×", peer_ms / ours >= aim)
+
+
+def no_slower(work, ours, peer, peer_ms, aim):
+    row(work, f"{ours:.1f} ms", f"{peer}, {peer_ms:.1f} ms", f"{ours / peer_ms:.2f}× the time",
+        f"at most {aim}×", ours / peer_ms <= aim)
 
 
 def medians(rounds):
