@@ -5,13 +5,15 @@
 
 #include "../base/bytes.h"
 #include "../media/compare.h"
-#include "clock_pair.h"
+#include "spare_boards.h"
 #include "unseen.h"
 
 typedef struct {
-    fdc_clock_pair clocks;
+    fdc_spare_boards boards;
+    bool any_board;
     unsigned source, target;
-    const fdc_disk *source_disk, *target_disk;
+    const fdc_disk *source_disk;
+    fdc_disk *target_disk;
     fdc_copy_report *report;
     fdc_error *error;
 
@@ -21,6 +23,7 @@ typedef struct {
     fdc_driver *driver;
     fdc_plan original, attempt, shortened;
     fdc_buffer original_data;
+    fdc_remarks *losses;         /* of the attempt in hand */
     const fdc_sector *last_lost; /* a sector may differ in several ways, and is one loss */
 } copier;
 
@@ -100,7 +103,7 @@ static void note_loss(void *context, const fdc_difference *difference) {
         return;
     copy->last_lost = sector;
     fdc_difference_kind kind = difference->kind;
-    fdc_remarks *losses = &copy->report->losses;
+    fdc_remarks *losses = copy->losses;
     fdc_place place = {copy->cylinder, copy->side, sector ? sector->r : 0};
     char text[160];
     if (kind == FDC_DIFFERENCE_DATA || kind == FDC_DIFFERENCE_OVERRUN)
@@ -142,7 +145,7 @@ static bool read_source(copier *copy) {
         return go_to(copy, copy->source) &&
                fdc_driver_read_track(copy->driver, &copy->original, &copy->original_data,
                                      copy->error);
-    fdc_remark_track(&copy->report->losses, "damaged", (fdc_place){copy->cylinder, copy->side, 0},
+    fdc_remark_track(copy->losses, "damaged", (fdc_place){copy->cylinder, copy->side, 0},
                      "the whole track is damaged in the store, and is left blank");
     copy->track = NULL;
     copy->original.count = 0;
@@ -150,10 +153,10 @@ static bool read_source(copier *copy) {
 }
 
 /* The losses come from the tracks as they are stored, so they hold what no controller sees. */
-static bool copy_track(copier *copy) {
-    copy->track = fdc_disk_track(copy->source_disk, copy->cylinder, copy->side);
-    copy->driver = fdc_clock_pair_choose(&copy->clocks, copy->track, copy->error);
-    if (!copy->driver || !read_source(copy))
+static bool attempt_track(copier *copy, fdc_driver *driver, fdc_remarks *losses) {
+    copy->driver = driver;
+    copy->losses = losses;
+    if (!driver || !read_source(copy))
         return false;
     bool stays_blank = !copy->original.count &&
                        !fdc_compare_tracks(NULL, target_track(copy), &(fdc_comparison){0});
@@ -165,6 +168,37 @@ static bool copy_track(copier *copy) {
     copy->last_lost = NULL;
     fdc_compare_tracks(copy->track, target_track(copy),
                        &(fdc_comparison){.found = note_loss, .context = copy});
+    return true;
+}
+
+/* Leaves the better of the two attempts on the target, and its losses in `losses`. */
+static bool try_other_chip(copier *copy, fdc_remarks *losses) {
+    fdc_track *first = fdc_track_retain(target_track(copy));
+    fdc_remarks others = {0};
+    bool ok = attempt_track(copy, fdc_other_chip_for_track(&copy->boards, copy->track, copy->error),
+                            &others);
+    if (ok && others.total < losses->total) {
+        fdc_track_release(first);
+        fdc_remarks_free(losses);
+        *losses = others;
+    } else {
+        fdc_disk_put(copy->target_disk, copy->cylinder, copy->side, first);
+        fdc_remarks_free(&others);
+    }
+    return ok;
+}
+
+static bool copy_track(copier *copy) {
+    fdc_remarks losses = {0};
+    copy->track = fdc_disk_track(copy->source_disk, copy->cylinder, copy->side);
+    bool ok =
+        attempt_track(copy, fdc_driver_for_track(&copy->boards, copy->track, copy->error), &losses);
+    if (ok && losses.total && copy->any_board && copy->track)
+        ok = try_other_chip(copy, &losses);
+    fdc_remarks_append(&copy->report->losses, &losses);
+    fdc_remarks_free(&losses);
+    if (!ok)
+        return false;
     unsigned count = count_sectors(copy);
     copy->report->tracks += count > 0;
     copy->report->sectors += count;
@@ -172,14 +206,14 @@ static bool copy_track(copier *copy) {
 }
 
 static bool copy_tracks(copier *copy) {
-    fdc_driver *driver = copy->clocks.first;
+    fdc_driver *driver = copy->boards.first;
     if (!fdc_driver_select(driver, copy->source, copy->error))
         return false;
     const fdc_disk *source = copy->source_disk = fdc_driver_disk(driver);
     unsigned total = source->cylinders * source->sides;
     bool ok = fdc_driver_select(driver, copy->target, copy->error) &&
               fdc_driver_extend(driver, source->cylinders, source->sides, copy->error);
-    copy->target_disk = fdc_driver_disk(driver);
+    copy->target_disk = driver->host->board->cable.drives[copy->target].unit.disk;
     for (unsigned i = 0; ok && i < total; i++) {
         copy->cylinder = i / source->sides;
         copy->side = i % source->sides;
@@ -188,19 +222,30 @@ static bool copy_tracks(copier *copy) {
     return ok && (!copy->report->losses.kept.failed || FDC_FAIL_MEMORY(copy->error));
 }
 
-bool fdc_copy_disk(fdc_driver *driver, unsigned source, unsigned target, fdc_copy_report *report,
-                   fdc_error *error) {
+static bool copy_disk(fdc_driver *driver, bool any_board, unsigned source, unsigned target,
+                      fdc_copy_report *report, fdc_error *error) {
     copier *copy = malloc(sizeof *copy);
     if (!copy)
         return FDC_FAIL_MEMORY(error);
-    *copy = (copier){.clocks = {.first = driver},
+    *copy = (copier){.boards = {.first = driver},
+                     .any_board = any_board,
                      .source = source,
                      .target = target,
                      .report = report,
                      .error = error};
     bool ok = copy_tracks(copy);
-    fdc_clock_pair_finish(&copy->clocks);
+    fdc_spare_boards_finish(&copy->boards);
     fdc_buffer_free(&copy->original_data);
     free(copy);
     return ok;
+}
+
+bool fdc_copy_disk(fdc_driver *driver, unsigned source, unsigned target, fdc_copy_report *report,
+                   fdc_error *error) {
+    return copy_disk(driver, false, source, target, report, error);
+}
+
+bool fdc_copy_on_any_board(fdc_driver *driver, unsigned source, unsigned target,
+                           fdc_copy_report *report, fdc_error *error) {
+    return copy_disk(driver, true, source, target, report, error);
 }

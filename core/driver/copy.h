@@ -14,4 +14,9 @@ typedef struct {
 bool fdc_copy_disk(fdc_driver *driver, unsigned source, unsigned target, fdc_copy_report *report,
                    fdc_error *error);
 
+/* The same, but a track with losses is tried on the other chip too, and the better copy stays.
+ * The units are 0 and 1, in either order. */
+bool fdc_copy_on_any_board(fdc_driver *driver, unsigned source, unsigned target,
+                           fdc_copy_report *report, fdc_error *error);
+
 #endif

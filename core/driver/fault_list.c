@@ -30,6 +30,14 @@ void fdc_remark_file(fdc_remarks *remarks, const char *code, int file, const cha
     add(remarks, &remark);
 }
 
+void fdc_remarks_append(fdc_remarks *remarks, const fdc_remarks *more) {
+    size_t total = remarks->total + more->total;
+    for (size_t i = 0; i < fdc_remarks_count(more); i++)
+        add(remarks, fdc_remarks_at(more, i));
+    remarks->total = total;
+    remarks->kept.failed |= more->kept.failed;
+}
+
 void fdc_remarks_free(fdc_remarks *remarks) {
     fdc_buffer_free(&remarks->kept);
     remarks->total = 0;

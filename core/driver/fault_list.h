@@ -27,6 +27,9 @@ void fdc_remark_sector(fdc_remarks *remarks, const char *code, fdc_place place, 
 void fdc_remark_file(fdc_remarks *remarks, const char *code, int file, const char *format, ...)
     FDC_PRINTF(4, 5);
 
+/* Adds all of `more` to `remarks`. */
+void fdc_remarks_append(fdc_remarks *remarks, const fdc_remarks *more);
+
 static inline size_t fdc_remarks_count(const fdc_remarks *remarks) {
     return remarks->kept.size / sizeof(fdc_remark);
 }

@@ -4,8 +4,8 @@
 
 #include "../base/bytes.h"
 #include "../media/reader.h"
-#include "clock_pair.h"
 #include "driver_private.h"
+#include "spare_boards.h"
 
 enum {
     SLACK = 3 /* bytes by which the time of an ID, or the end of a write, may be off */

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../driver/clock_pair.h"
 #include "../driver/drive_choice.h"
+#include "../driver/spare_boards.h"
 #include "../driver/unseen.h"
 #include "volume.h"
 
@@ -18,7 +18,8 @@ enum {
 };
 
 typedef struct {
-    fdc_clock_pair clocks;
+    fdc_spare_boards boards;
+    bool any_board;
     fdc_fs *fs; /* may be NULL */
     fdc_verify_report *report;
     fdc_error *error;
@@ -54,7 +55,7 @@ static void claim_used_sectors(verifier *check) {
 }
 
 static bool read_catalogue(verifier *check) {
-    fdc_driver *driver = check->clocks.first;
+    fdc_driver *driver = check->boards.first;
     fdc_error *error = check->error;
     if (check->report->filesystem == FDC_FS_NONE)
         return true;
@@ -158,14 +159,34 @@ static void count_absent(verifier *check) {
         check->report->absent_free_sectors += !check->sizes[r % SECTOR_NUMBERS];
 }
 
+/* A WD179x reads such a sector short, and so finds a CRC error where there is none. */
+static bool has_good_long_sector(const fdc_track *track) {
+    fdc_scan scan;
+    fdc_scan_track(track, &scan);
+    for (const fdc_sector *sector = scan.sectors; sector < scan.sectors + scan.count; sector++)
+        if (sector->data_crc_ok && sector->size != 128U << (sector->n & 3))
+            return true;
+    return false;
+}
+
+static bool read_with(verifier *check, fdc_driver *driver) {
+    return driver &&
+           fdc_driver_seek(driver, check->place.cylinder, check->place.side, check->error) &&
+           fdc_driver_read_track(driver, &check->plan, &check->store, check->error);
+}
+
 static bool read_track(verifier *check, const fdc_track *track) {
     fdc_verify_report *report = check->report;
     fdc_track_need(track);
-    fdc_driver *driver = fdc_clock_pair_choose(&check->clocks, track, check->error);
-    if (!driver ||
-        !fdc_driver_seek(driver, check->place.cylinder, check->place.side, check->error) ||
-        !fdc_driver_read_track(driver, &check->plan, &check->store, check->error))
+    fdc_driver *driver = fdc_driver_for_track(&check->boards, track, check->error);
+    if (!read_with(check, driver))
         return false;
+    if (!check->plan.whole && check->any_board && fdc_board_has_wd179x(driver->host->board) &&
+        has_good_long_sector(track)) {
+        driver = fdc_other_chip_for_track(&check->boards, track, check->error);
+        if (!read_with(check, driver))
+            return false;
+    }
     unsigned before = report->sectors;
     for (unsigned i = 0; check->plan.whole && i < check->plan.count; i++)
         note_sector(check, &check->plan.sectors[i], false);
@@ -178,7 +199,7 @@ static bool read_track(verifier *check, const fdc_track *track) {
 
 /* A file may reach past the disk's shape, so every place has its turn. */
 static bool check_tracks(verifier *check) {
-    const fdc_disk *disk = fdc_driver_disk(check->clocks.first);
+    const fdc_disk *disk = fdc_driver_disk(check->boards.first);
     unsigned done = 0, total = disk->cylinders * disk->sides;
     for (unsigned i = 0; i < FDC_MAX_CYLINDERS * FDC_MAX_SIDES; i++) {
         unsigned cylinder = i / FDC_MAX_SIDES, side = i % FDC_MAX_SIDES;
@@ -188,7 +209,7 @@ static bool check_tracks(verifier *check) {
         check->place = (fdc_place){cylinder, side, 0};
         memset(check->sizes, 0, sizeof check->sizes);
         if (exists && !(read_track(check, fdc_disk_track(disk, cylinder, side)) &&
-                        fdc_host_progress(check->clocks.first->host, ++done, total, check->error)))
+                        fdc_host_progress(check->boards.first->host, ++done, total, check->error)))
             return false;
         note_needed(check);
         if (exists && check->fs)
@@ -197,12 +218,14 @@ static bool check_tracks(verifier *check) {
     return true;
 }
 
-bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *error) {
-    verifier check = {.clocks = {.first = driver}, .report = report, .error = error};
+static bool verify(fdc_driver *driver, bool any_board, fdc_verify_report *report,
+                   fdc_error *error) {
+    verifier check = {
+        .boards = {.first = driver}, .any_board = any_board, .report = report, .error = error};
     report->board = driver->host->board->model.kind;
     bool ok = fdc_fs_detect(fdc_driver_disk(driver), &report->filesystem, error) &&
               read_catalogue(&check) && check_tracks(&check);
-    fdc_clock_pair_finish(&check.clocks);
+    fdc_spare_boards_finish(&check.boards);
     fdc_fs_free(check.fs);
     fdc_buffer_free(&check.store);
     free(check.users);
@@ -211,13 +234,22 @@ bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *e
     return ok;
 }
 
+bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *error) {
+    return verify(driver, false, report, error);
+}
+
+bool fdc_verify_on_any_board(fdc_driver *driver, fdc_verify_report *report, fdc_error *error) {
+    return verify(driver, true, report, error);
+}
+
 bool fdc_verify_alone(fdc_disk *disk, fdc_board_kind board, fdc_verify_report *report,
                       fdc_error *error) {
     fdc_station station;
     fdc_unit unit = fdc_choose_unit(disk);
-    return (board != FDC_BOARD_KINDS || fdc_choose_board(disk, false, &board, error)) &&
+    bool any_board = board == FDC_BOARD_KINDS;
+    return (!any_board || fdc_choose_board(disk, false, &board, error)) &&
            fdc_station_start(&station, fdc_choose_model(board, disk), &unit, 1, error) &&
-           fdc_verify_disk(&station.driver, report, error);
+           verify(&station.driver, any_board, report, error);
 }
 
 void fdc_verify_report_free(fdc_verify_report *report) {

@@ -17,8 +17,12 @@ typedef struct {
  * is no failure. */
 bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *error);
 
-/* The same on a board of its own, without a journal. FDC_BOARD_KINDS stands for the board that
- * suits the disk. The disk does not change. */
+/* The same, but a µPD765 reads the tracks whose sectors are too long for the driver's WD179x.
+ * The selected unit is 0 or 1. */
+bool fdc_verify_on_any_board(fdc_driver *driver, fdc_verify_report *report, fdc_error *error);
+
+/* The same on a board of its own, without a journal. FDC_BOARD_KINDS stands for any
+ * board. The disk does not change. */
 bool fdc_verify_alone(fdc_disk *disk, fdc_board_kind board, fdc_verify_report *report,
                       fdc_error *error);
 

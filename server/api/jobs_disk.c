@@ -14,16 +14,21 @@ typedef struct {
     char name[STORE_NAME_SIZE];
 } disk_job;
 
+static bool takes_any_board(const disk_job *job) {
+    return job->target.board == FDC_BOARD_KINDS;
+}
+
 static bool run_verify(fdcd_operation *operation, void *context, json_t **result) {
     const disk_job *job = context;
     fdc_disk *disk = operation_read(operation, job->target.image, job->version);
     fdc_verify_report report = {0};
     fdc_driver driver;
     fdc_error error;
-    bool ok =
-        job_start(operation, job->target.board, disk, &driver) &&
-        (fdc_verify_disk(&driver, &report, &error) || FAIL_CORE(operation->problem, &error)) &&
-        job_result(operation, result, verify_json(&report));
+    bool ok = job_start(operation, job->target.board, disk, &driver) &&
+              ((takes_any_board(job) ? fdc_verify_on_any_board : fdc_verify_disk)(&driver, &report,
+                                                                                  &error) ||
+               FAIL_CORE(operation->problem, &error)) &&
+              job_result(operation, result, verify_json(&report));
     fdc_verify_report_free(&report);
     return ok;
 }
@@ -57,10 +62,11 @@ static bool run_copy(fdcd_operation *operation, void *context, json_t **result) 
     fdc_copy_report report = {0};
     fdc_driver driver;
     fdc_error error;
-    bool ok =
-        start_copy(operation, context, &driver) &&
-        (fdc_copy_disk(&driver, 1, 0, &report, &error) || FAIL_CORE(operation->problem, &error)) &&
-        job_result(operation, result, copy_json(context, &driver, &report));
+    bool ok = start_copy(operation, context, &driver) &&
+              ((takes_any_board(context) ? fdc_copy_on_any_board
+                                         : fdc_copy_disk)(&driver, 1, 0, &report, &error) ||
+               FAIL_CORE(operation->problem, &error)) &&
+              job_result(operation, result, copy_json(context, &driver, &report));
     fdc_remarks_free(&report.losses);
     return ok;
 }

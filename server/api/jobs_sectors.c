@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "core/driver/clock_pair.h"
+#include "core/driver/spare_boards.h"
 
 enum {
     MAX_SECTORS = 16384,
@@ -40,21 +40,21 @@ static json_t *sector_json(fdc_place place, const fdc_reading *reading, const ui
     return sector;
 }
 
-static bool transfer(const sector_job *job, fdc_clock_pair *clocks, json_t **sectors,
+static bool transfer(const sector_job *job, fdc_spare_boards *boards, json_t **sectors,
                      fdc_error *error) {
     uint8_t bytes[FDC_MAX_SECTOR_SIZE];
     size_t total = 0;
     for (size_t i = 0; i < job->count; i++) {
         const sector_order *order = &job->orders[i];
-        const fdc_track *track = fdc_disk_track(fdc_driver_disk(clocks->first),
+        const fdc_track *track = fdc_disk_track(fdc_driver_disk(boards->first),
                                                 order->place.cylinder, order->place.side);
-        fdc_driver *driver = fdc_clock_pair_choose(clocks, track, error);
+        fdc_driver *driver = fdc_driver_for_track(boards, track, error);
         fdc_reading reading;
         if (!driver ||
             !(job->writes ? fdc_driver_write(driver, order->place, job->data.data + order->offset,
                                              order->size, order->deleted, &reading, error)
                           : fdc_driver_read(driver, order->place, bytes, &reading, error)) ||
-            !fdc_host_progress(clocks->first->host, (unsigned)i + 1, (unsigned)job->count, error))
+            !fdc_host_progress(boards->first->host, (unsigned)i + 1, (unsigned)job->count, error))
             return false;
         total += job->writes ? 0 : reading.size;
         if (total > (size_t)MAX_READ_MB << 20)
@@ -75,9 +75,9 @@ static bool run(fdcd_operation *operation, void *context, json_t **result) {
     if (!job_start(operation, job->target.board, disk, &driver))
         return false;
     json_t *sectors = json_array();
-    fdc_clock_pair clocks = {.first = &driver};
-    bool ok = transfer(job, &clocks, &sectors, &error);
-    fdc_clock_pair_finish(&clocks);
+    fdc_spare_boards boards = {.first = &driver};
+    bool ok = transfer(job, &boards, &sectors, &error);
+    fdc_spare_boards_finish(&boards);
     if (!ok) {
         json_decref(sectors);
         return FAIL_CORE(operation->problem, &error);

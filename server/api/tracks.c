@@ -188,7 +188,9 @@ static bool put_sector(fdcd_request *request) {
         return FAIL(&request->problem, PROBLEM_BAD_REQUEST,
                     "the body is empty; send the sector's bytes");
     fdcd_operation *operation = api_operation(request, "job", "write");
-    fdc_disk *disk = operation ? operation_write(operation, id) : NULL;
+    if (!operation)
+        return false;
+    fdc_disk *disk = operation_write(operation, id);
     json_t *outcome = NULL;
     place at;
     bool ok = disk &&

@@ -77,8 +77,8 @@ def test_a_protection_is_named_by_its_shape_alone(api, sectors, named):
 
 def test_8k_sectors_and_data_in_gaps_are_found(api):
     text = Sector(1, 2, noise(512) + b"\0\0" + b"Protected by nobody at all", BAD)
-    disk = Disk.imported(api, dsk([[Sector(1, 6, noise(6144), BAD)], [text, *plain()[1:]]]), "a.dsk")
-    found = counts(summary_of(disk))
+    tracks = [[Sector(1, 6, noise(6144), BAD)], [text, *plain()[1:]]]
+    found = counts(summary_of(Disk.imported(api, dsk(tracks), "a.dsk")))
     assert (found["8k_sector"], found["gap_data"]) == (1, 1)
 
 

@@ -1,8 +1,12 @@
 """Verify and copy pass over nothing, and call only what is needed missing."""
 
+import itertools
+from http.client import HTTPException
+
 import pytest
 
 from support.dos import Disk, place
+from support.faults import Faults
 from support.image_files import Sector, dsk, noise
 
 BOARDS = ["beta128", "plus3"]
@@ -72,6 +76,56 @@ def test_an_id_without_data_does_not_pass_for_its_namesake(api, board):
     assert faults(disk.job("verify", board=board)) == [(0, 0, 1, "no_data")]
 
 
+@pytest.mark.parametrize("filesystem, board, other, sectors", [
+    ("trdos", "beta128", "plus3", [{"r": 1, "n": 4, "fill": 7}, 0xF7]),
+    ("plus3dos", "plus3", "beta128", [1, {"r": 2, "no_data": True}, {"r": 3, "encoding": "fm"}])])
+def test_the_other_chip_copies_what_the_disks_own_cannot(api, filesystem, board, other, sectors):
+    disk = Disk.formatted(api, filesystem=filesystem, cylinders=40, sides=1)
+    disk.job("format", board=other, layout=[{"cylinder": 9, "sectors": sectors}])
+    copy = {"type": "copy", "from": disk.id}
+    assert not api.post("/v1/jobs", copy | {"board": board}).json["result"]["exact"]
+    job = api.post("/v1/jobs", copy).json
+    assert job["result"]["exact"] and job["result"]["board"] == board
+    assert Disk(api, job["image"]).sector(9, 0, 1) == disk.sector(9, 0, 1)
+
+
+def test_a_good_long_sector_is_bad_only_for_a_wd179x(api):
+    disk = Disk.formatted(api, cylinders=40, sides=1)
+    disk.job("format", board="plus3", layout=[{"cylinder": 9, "sectors": 2, "n": 4}])
+    assert disk.job("verify")["ok"]
+    assert faults(disk.job("verify", board="beta128")) == [
+        (9, 0, r, "data_crc_error") for r in (1, 2)]
+
+
+@pytest.mark.parametrize("kind", ["verify", "copy", "summary"])
+def test_a_failing_allocation_never_changes_the_result(start_daemon, tmp_path, kind):
+    failing = Faults.create(tmp_path / "faults")
+    api = start_daemon(env=failing.env).api
+    disk = Disk.imported(api, dsk([track_of(9), track_of(18, bad={7}),
+                                   [Sector(1, 2, b"", (1, 1))]]), "a.dsk")
+
+    def ask():
+        if kind == "summary":
+            return api.get(f"{disk.path}/summary")
+        source = "image" if kind == "verify" else "from"
+        return api.post("/v1/jobs", {"type": kind, source: disk.id})
+
+    right = ask().json
+    for nth in itertools.count(1, 3):
+        failing.allocation_countdown = nth
+        try:
+            answer = ask()
+        except (OSError, HTTPException):
+            answer = None
+        unreached, failing.allocation_countdown = failing.allocation_countdown, 0
+        if answer and answer.status >= 400:
+            answer.problem(503, "out_of_memory")
+        elif answer:
+            assert answer.json.get("result", answer.json) == right.get("result", right), nth
+        if unreached:
+            break
+
+
 def test_a_blank_disk_is_not_ok_and_has_no_bad_sector(api):
     disk = Disk(api, api.post("/v1/images", {"cylinders": 3}, expect=201).json["id"])
     result = disk.job("verify")
@@ -81,7 +135,8 @@ def test_a_blank_disk_is_not_ok_and_has_no_bad_sector(api):
 def test_verify_agrees_with_the_map_of_each_protected_disk(api, shared):
     for path in sorted((shared / "boot/disks").iterdir()):
         disk = Disk.real(api, path)
-        sectors = [(track["cylinder"], track["side"], at["r"], at["id_crc_ok"] and at["data_crc_ok"])
+        sectors = [(track["cylinder"], track["side"], at["r"],
+                    at["id_crc_ok"] and at["data_crc_ok"])
                    for track in api.get(f"{disk.path}/tracks").json["items"]
                    for at in track["sectors"]]
         result = disk.job("verify")

@@ -7,9 +7,9 @@
 #include <cmocka.h>
 #include <string.h>
 
-#include "core/driver/clock_pair.h"
 #include "core/driver/copy.h"
 #include "core/driver/drive_choice.h"
+#include "core/driver/spare_boards.h"
 #include "core/fs/verify.h"
 #include "sample_disks.h"
 
@@ -129,7 +129,8 @@ static void a_copy_is_exact_or_names_each_loss(void **state) {
         fdc_copy_report report = {0};
         fdc_error error;
         assert_true(fdc_station_start(&station, fdc_choose_model(board, source), units, 2, &error));
-        if (!fdc_copy_disk(&station.driver, 1, 0, &report, &error))
+        if (!(seed % 4 < 2 ? fdc_copy_disk : fdc_copy_on_any_board)(&station.driver, 1, 0, &report,
+                                                                    &error))
             fail_msg("seed %u: %s", seed, error.detail);
         unsigned differences = 0;
         for (unsigned i = 0; i < TRACKS; i++)
