@@ -12,10 +12,15 @@ enum {
     TABLE_BYTES = (FDC_FAT_FIRST_CLUSTER + FDC_FAT_MAX_CLUSTERS) * 3 / 2 + 2 * FDC_FAT_MAX_SECTOR
 };
 
+/* Some +3 disks keep a FAT for the same files in their reserved track. They are the +3's if they
+ * say so, as a sector that is only blank does not. */
 static bool detect(fdc_volume *volume) {
     fdc_fat_layout layout;
     fdc_error unused;
-    return fdc_fat_find_layout(volume, &layout, &unused);
+    uint8_t first;
+    return fdc_fat_find_layout(volume, &layout, &unused) &&
+           !(fdc_volume_read(volume, (fdc_place){0, 0, 1}, &first, 1, &unused) &&
+             first != FDC_FAT_ERASED && fdc_plus3dos_class.detect(volume));
 }
 
 static fdc_place place_of(const fdc_tree *tree, unsigned sector) {
