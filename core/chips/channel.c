@@ -47,11 +47,11 @@ void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable) {
 }
 
 /* Its track is NULL where the separator sees no flux. */
-static fdc_reader reader_of(const fdc_channel *channel, const fdc_cable *cable) {
+static inline fdc_reader reader_of(const fdc_channel *channel, const fdc_cable *cable) {
     const fdc_track *track = channel->locked ? fdc_cable_track(cable) : NULL;
     return (fdc_reader){track && track->length == channel->length ? track : NULL,
                         fdc_cable_drive(cable)->unit.seed << 1 | 1, channel->flaws,
-                        channel->flaw_count};
+                        channel->flaw_count, fdc_detector_loose_cells(channel->detector)};
 }
 
 static fdc_time hunt_until(fdc_channel *channel, const fdc_cable *cable, uint64_t limit) {
@@ -127,7 +127,7 @@ static unsigned next_mfm_boundary(const fdc_reader *reader, uint64_t position) {
     uint64_t cells = fdc_read_cells(reader, position - 16);
     unsigned count = 1;
     for (; count < 16; count++) {
-        uint16_t window = (uint16_t)(cells >> (48 - count));
+        uint16_t window = (uint16_t)(cells >> (48 - count) & ~reader->loose_cells);
         if (window == FDC_MFM_A1 || window == FDC_MFM_C2)
             break;
     }

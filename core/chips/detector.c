@@ -4,18 +4,10 @@
 #include "../media/crc.h"
 
 enum {
-    PLAIN_A1_CLOCK = 0x0020, /* what 44A9 has more than 4489 */
-    VG93_BLIND_CELL = 0x2000,
     WD_MFM_REACH = 13, /* bytes from the end of the preamble to the mark's start */
     WD_FM_REACH = 10,
     LONGEST_LOOK_BACK = WD_MFM_REACH + 4,
 };
-
-uint64_t fdc_detector_loose_cells(fdc_detector detector) {
-    if (detector == FDC_DETECTOR_UPD765) /* the first byte alone needs its missing clock */
-        return PLAIN_A1_CLOCK * UINT64_C(0x10001);
-    return detector == FDC_DETECTOR_VG93 ? VG93_BLIND_CELL * UINT64_C(0x100010001) : 0;
-}
 
 unsigned fdc_detector_lead_bytes(const fdc_channel *channel) {
     bool fm = channel->encoding == FDC_FM;
@@ -38,11 +30,11 @@ static bool follows_preamble(const fdc_channel *channel, const fdc_reader *reade
     bool fm = channel->encoding == FDC_FM;
     unsigned byte_cells = fdc_byte_cells(channel->encoding);
     unsigned needed = fdc_detector_lead_bytes(channel), run = 0;
-    size_t count = FDC_MIN((mark->start - channel->position) / byte_cells,
-                           needed + (fm ? WD_FM_REACH : WD_MFM_REACH));
-    if (!fm && count >= needed && fdc_read_cells(reader, mark->start - 64) >> 32 == mfm_zeros &&
+    uint64_t seen = mark->start - channel->position;
+    if (!fm && seen >= 64 && fdc_read_cells(reader, mark->start - 64) >> 32 == mfm_zeros &&
         fdc_read_cells(reader, mark->start - 32) >> 32 == mfm_zeros)
         return true; /* as on nearly every disk */
+    size_t count = FDC_MIN(seen / byte_cells, needed + (fm ? WD_FM_REACH : WD_MFM_REACH));
     uint8_t bytes[LONGEST_LOOK_BACK];
     fdc_read_bytes(reader, channel->encoding, mark->start - count * byte_cells, bytes, count);
     for (size_t i = 0; i < count && run < needed; i++) {
@@ -57,7 +49,7 @@ static void count_spare_syncs(const fdc_reader *reader, fdc_mark *mark) {
     uint16_t crc = FDC_CRC_AFTER_SYNC;
     for (uint64_t back = 16; back <= WD_MFM_REACH * UINT64_C(16); back += 16) {
         uint64_t cells = fdc_read_cells(reader, mark->start - back) >> 48;
-        if ((cells & ~(uint64_t)VG93_BLIND_CELL) != FDC_MFM_A1)
+        if ((cells & ~(uint64_t)FDC_VG93_BLIND_CELL) != FDC_MFM_A1)
             break;
         crc = fdc_crc_byte(crc, 0xA1);
     }

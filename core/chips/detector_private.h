@@ -4,8 +4,17 @@
 
 #include "channel.h"
 
-/* The cells of its three sync bytes that the detector does not look at. */
-uint64_t fdc_detector_loose_cells(fdc_detector detector);
+enum {
+    FDC_PLAIN_A1_CLOCK = 0x0020, /* what 44A9 has more than 4489 */
+    FDC_VG93_BLIND_CELL = 0x2000
+};
+
+/* The cells of a mark's three sync bytes that the detector does not look at. */
+static inline uint64_t fdc_detector_loose_cells(fdc_detector detector) {
+    if (detector == FDC_DETECTOR_UPD765) /* the first byte alone needs its missing clock */
+        return FDC_PLAIN_A1_CLOCK * UINT64_C(0x10001);
+    return detector == FDC_DETECTOR_VG93 ? FDC_VG93_BLIND_CELL * UINT64_C(0x100010001) : 0;
+}
 
 /* How many bytes must pass between the start of a search for an ID and its mark. */
 unsigned fdc_detector_lead_bytes(const fdc_channel *channel);

@@ -110,7 +110,7 @@ static void put_wd179x_command(fdc_host *host, uint8_t opcode) {
 }
 
 /* The board does this too, but the log must see what comes of it before the access. */
-static void catch_up(fdc_host *host) {
+static inline void catch_up(fdc_host *host) {
     fdc_board *board = host->board;
     if (!fdc_board_has_wd179x(board) && fdc_upd765_taking(&board->chip.upd)) {
         fdc_upd765_catch_up(&board->chip.upd, &board->cable);
@@ -190,11 +190,17 @@ uint8_t fdc_host_in(fdc_host *host, fdc_register reg) {
     return value;
 }
 
+static bool has_fast_upd765(const fdc_host *host) {
+    return !host->byte_by_byte && host->budget && !fdc_board_has_wd179x(host->board);
+}
+
 /* Waits until one of the `high` signals is set or one of the `low` ones is clear. All that is
  * due at that same moment happens too, as it would for any access made then. */
 static bool await(fdc_host *host, unsigned high, unsigned low, fdc_time timeout) {
     fdc_time deadline = fdc_host_now(host) + timeout;
     while (!(host->signals & high) && !(~host->signals & low)) {
+        if (host->signals & FDC_SIGNAL_WRITE_GATE && has_fast_upd765(host))
+            fdc_upd765_format_ahead(&host->board->chip.upd, &host->board->cable, deadline);
         if (!fdc_host_step(host, deadline))
             return false;
         if (fdc_board_due(host->board) == fdc_host_now(host))
@@ -310,9 +316,22 @@ size_t fdc_host_fill(fdc_host *host, uint8_t byte) {
     return total;
 }
 
+/* No signal changes in the middle of a command, so there is nothing to observe. */
+static bool put_parameter(fdc_host *host, uint8_t value) {
+    fdc_time time = fdc_host_now(host);
+    if (!has_fast_upd765(host) ||
+        !fdc_upd765_write_parameter(&host->board->chip.upd, &host->board->cable, value))
+        return false;
+    if (host->journal)
+        fdc_journal_access(host->journal, time, true, FDC_REG_DATA, value);
+    return true;
+}
+
 size_t fdc_host_command(fdc_host *host, const uint8_t *bytes, size_t count) {
     size_t done = 0;
     for (; await_byte_taken(host) && done < count; done++) {
+        if (put_parameter(host, bytes[done]))
+            continue;
         await(host, 0, FDC_SIGNAL_EXECUTING, FDC_WAIT_TIMEOUT);
         if (host->signals & (FDC_SIGNAL_EXECUTING | FDC_SIGNAL_RESULT))
             break;

@@ -38,7 +38,8 @@ static uint8_t next(run *r) {
 
 static void power_on(run *r, fdc_board_kind kind, const uint8_t *setup) {
     fdc_board_model model = fdc_board_default(kind);
-    model.chip += setup[0] % (kind == FDC_BOARD_BETA128 ? 4 : 2);
+    unsigned variant = setup[0] % (kind == FDC_BOARD_BETA128 ? 5 : 2);
+    model.chip = variant == 4 ? FDC_CHIP_VG93 : model.chip + variant;
     model.mhz *= setup[0] >= 240 ? 2 : 1;
     r->disk = sample_disk(setup[1] + 1U, 2, 2, setup[2]);
     fdc_unit unit = {.disk = r->disk, .cylinders = 80, .sides = 2};
@@ -90,7 +91,8 @@ static void upd765_command(run *r) {
     static const uint8_t codes[] = {2, 4, 5, 5, 6, 6, 6, 7, 8, 9, 10, 12, 13, 15, 17, 29};
     uint8_t choice = next(r), code = codes[choice % sizeof codes], result[7];
     fdc_sector sector = some_sector(r);
-    uint8_t bytes[] = {code | (choice & 0xA0) | (sector.encoding ? 0 : FDC_UPD_FLAG_MFM),
+    uint8_t flags = (choice & 0xA0) | (sector.encoding ? 0 : FDC_UPD_FLAG_MFM);
+    uint8_t bytes[] = {code | (fdc_upd765_command_length(code | flags) > 1 ? flags : 0),
                        (uint8_t)(r->board.cable.side << 2),
                        sector.c,
                        sector.h,

@@ -219,6 +219,17 @@ void fdc_upd765_write(fdc_upd765 *chip, fdc_cable *cable, uint8_t value) {
     }
 }
 
+bool fdc_upd765_write_parameter(fdc_upd765 *chip, fdc_cable *cable, uint8_t value) {
+    fdc_time taken = cable->now + upd_time(chip, TAKE_BYTE_TIME);
+    if (chip->state != UPD_IDLE || !chip->command_count ||
+        chip->command_count + 1 == fdc_upd765_command_length(chip->command[UPD_OPCODE]) ||
+        upd_next_disturbance(chip, cable) <= taken)
+        return false;
+    chip->data = chip->command[chip->command_count++] = value;
+    cable->now = taken;
+    return true;
+}
+
 uint8_t fdc_upd765_peek(const fdc_upd765 *chip) {
     return chip->phase == FDC_UPD_RESULT_PHASE ? chip->result[chip->result_read] : chip->data;
 }

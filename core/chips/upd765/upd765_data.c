@@ -197,19 +197,14 @@ void fdc_upd_data_event(fdc_upd765 *chip, fdc_cable *cable) {
     }
 }
 
-/* A block ends before anything else is due. */
 static fdc_block plan_block(const fdc_upd765 *chip, const fdc_cable *cable, upd_state state,
                             size_t count, uint32_t held_back) {
     if (chip->state != state || chip->request || chip->dma || upd_is_scan(chip) ||
         !transferring(chip))
         return (fdc_block){0};
-    fdc_time limit = FDC_MIN(chip->index_due, chip->poll_due);
-    if (cable->coast_end)
-        limit = FDC_MIN(limit, cable->coast_end);
-    for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
-        limit = FDC_MIN(limit, chip->units[number].step_due);
     size_t requests = chip->transfer - chip->count - held_back;
-    return fdc_channel_plan(&chip->channel, FDC_MIN(count, requests), limit);
+    return fdc_channel_plan(&chip->channel, FDC_MIN(count, requests),
+                            upd_next_disturbance(chip, cable));
 }
 
 static void note_block(fdc_upd765 *chip, const fdc_block *block, const uint8_t *bytes) {

@@ -1,4 +1,6 @@
 /* Format Track: the IBM layout, as a row of segments that are written a byte at a time. */
+#include <string.h>
+
 #include "upd765_private.h"
 
 enum {
@@ -71,6 +73,11 @@ static fdc_time write_id_byte(fdc_upd765 *chip, fdc_cable *cable, unsigned index
     return fdc_channel_write(&chip->channel, cable, chip->id[index]);
 }
 
+static uint8_t repeated_byte(const fdc_upd765 *chip) {
+    return chip->segment == DATA ? chip->command[FORMAT_FILL]
+                                 : fdc_gap_byte(chip->channel.encoding);
+}
+
 static fdc_time write_byte(fdc_upd765 *chip, fdc_cable *cable, unsigned index) {
     fdc_channel *channel = &chip->channel;
     switch (chip->segment) {
@@ -85,10 +92,8 @@ static fdc_time write_byte(fdc_upd765 *chip, fdc_cable *cable, unsigned index) {
     case ID_CRC:
     case DATA_CRC:
         return fdc_channel_write_crc(channel, cable);
-    case DATA:
-        return fdc_channel_write(channel, cable, chip->command[FORMAT_FILL]);
     default:
-        return fdc_channel_write(channel, cable, fdc_gap_byte(channel->encoding));
+        return fdc_channel_write(channel, cable, repeated_byte(chip));
     }
 }
 
@@ -99,6 +104,23 @@ void fdc_upd_format_event(fdc_upd765 *chip, fdc_cable *cable) {
         fdc_upd_finish(chip, cable, FDC_ST0_ABNORMAL);
     else
         upd_enter(chip, UPD_FORMAT, write_byte(chip, cable, chip->count++));
+}
+
+void fdc_upd765_format_ahead(fdc_upd765 *chip, fdc_cable *cable, fdc_time limit) {
+    const unsigned repeating =
+        1 << GAP_4A | 1 << GAP_1 | 1 << GAP_2 | 1 << DATA | 1 << GAP_3 | 1 << GAP_4B;
+    if (chip->state != UPD_FORMAT || !(repeating >> chip->segment & 1))
+        return;
+    uint8_t bytes[1024];
+    size_t count = FDC_MIN(segment_length(chip) - chip->count, sizeof bytes);
+    fdc_block block =
+        fdc_channel_plan(&chip->channel, count, FDC_MIN(limit, upd_next_disturbance(chip, cable)));
+    if (!block.count)
+        return;
+    memset(bytes, repeated_byte(chip), block.count);
+    chip->due = fdc_channel_write_block(&chip->channel, cable, bytes[0], bytes, block.count);
+    cable->now = fdc_block_end(&block);
+    chip->count += block.count;
 }
 
 /* Only the last gap ends at the index: sectors that do not fit run on over the track's start. */

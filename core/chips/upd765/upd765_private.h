@@ -2,6 +2,7 @@
 #ifndef FDC_CHIPS_UPD765_PRIVATE_H
 #define FDC_CHIPS_UPD765_PRIVATE_H
 
+#include "../../base/bytes.h"
 #include "upd765.h"
 
 typedef enum {
@@ -77,6 +78,14 @@ static inline bool upd_drive_ready(const fdc_drive *drive) {
 
 static inline uint32_t upd_sector_size(uint8_t code) {
     return 128U << (code < 8 ? code : 8);
+}
+
+/* When something other than the running command next happens: a block must end before it. */
+static inline fdc_time upd_next_disturbance(const fdc_upd765 *chip, const fdc_cable *cable) {
+    fdc_time limit = FDC_MIN(chip->index_due, chip->poll_due);
+    for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
+        limit = FDC_MIN(limit, chip->units[number].step_due);
+    return cable->coast_end ? FDC_MIN(limit, cable->coast_end) : limit;
 }
 
 /* If the last request is still open, flags an overrun and withdraws it. */

@@ -2,8 +2,9 @@
 #include "wd179x_private.h"
 
 enum {
-    BUSY_WORDS = 4,   /* from a write of the command to word 000 */
-    DECODE_WORDS = 7, /* and to the first that acts on it, 009 or 035 */
+    BUSY_WORDS = 4,        /* from a write of the command to word 000 */
+    DECODE_WORDS = 7,      /* and to the first that acts on it, 009 or 035 */
+    VG93_START_WORDS = 17, /* from there to its search, word 128 */
     SETTLE_CYCLES = 30000,
     RESET_COMMAND = 0x03,
     LAST_OUTER_TRACK = 43
@@ -69,10 +70,27 @@ static void when_head_engaged(fdc_wd179x *chip, fdc_cable *cable) {
     }
 }
 
-/* Always by way of an event, so that the board has seen HLD and the side output first. */
+static unsigned head_load_cycles(const fdc_wd179x *chip, bool settle) {
+    if (settle)
+        return SETTLE_CYCLES;
+    return fdc_wd179x_is_vg93(chip) ? wd_word_cycles(chip, VG93_START_WORDS) : 0;
+}
+
+/* By way of an event, so that the board has seen HLD and the side output first. */
 void fdc_wd_load_head(fdc_wd179x *chip, fdc_cable *cable, bool settle) {
     chip->head_load = true;
-    wd_delay(chip, cable, WD_SETTLE, settle ? SETTLE_CYCLES : 0);
+    wd_delay(chip, cable, WD_SETTLE, head_load_cycles(chip, settle));
+}
+
+static void start_transfer(fdc_wd179x *chip, fdc_cable *cable) {
+    bool side = chip->has_side_output && chip->command & FDC_WD_FLAG_COMPARE;
+    bool settle = chip->command & FDC_WD_FLAG_SETTLE;
+    if (chip->head_load && side == chip->side_output && !head_load_cycles(chip, settle)) {
+        when_head_engaged(chip, cable);
+    } else {
+        chip->side_output = side;
+        fdc_wd_load_head(chip, cable, settle);
+    }
 }
 
 static void decode(fdc_wd179x *chip, fdc_cable *cable) {
@@ -81,8 +99,7 @@ static void decode(fdc_wd179x *chip, fdc_cable *cable) {
     } else if (chip->findings.refused) {
         fdc_wd_finish(chip, cable, 0);
     } else {
-        chip->side_output = chip->has_side_output && chip->command & FDC_WD_FLAG_COMPARE;
-        fdc_wd_load_head(chip, cable, chip->command & FDC_WD_FLAG_SETTLE);
+        start_transfer(chip, cable);
     }
 }
 
@@ -248,7 +265,7 @@ fdc_time fdc_wd179x_search_start(const fdc_wd179x *chip, const fdc_cable *cable)
         return FDC_NEVER;
     if (chip->state == WD_DECODE && !wd_is_type1(chip->command) && !chip->findings.refused)
         return chip->due + lead +
-               (chip->command & FDC_WD_FLAG_SETTLE ? FDC_US(SETTLE_CYCLES) / chip->mhz : 0);
+               FDC_US(head_load_cycles(chip, chip->command & FDC_WD_FLAG_SETTLE)) / chip->mhz;
     if (chip->state == WD_SETTLE)
         return chip->due + lead;
     return chip->state == WD_FIND_ID ? cable->now + lead : FDC_NEVER;
