@@ -159,13 +159,16 @@ static void count_absent(verifier *check) {
         check->report->absent_free_sectors += !check->sizes[r % SECTOR_NUMBERS];
 }
 
-/* A WD179x reads such a sector short, and so finds a CRC error where there is none. */
-static bool has_good_long_sector(const fdc_track *track) {
+/* A WD179x reads a long sector short, and is stricter about sync bytes than a µPD765. */
+static bool misses_a_good_sector(const verifier *check, const fdc_driver *driver,
+                                 const fdc_track *track) {
     fdc_scan scan;
     fdc_scan_track(track, &scan);
-    for (const fdc_sector *sector = scan.sectors; sector < scan.sectors + scan.count; sector++)
-        if (sector->data_crc_ok && sector->size != 128U << (sector->n & 3))
+    for (const fdc_sector *stored = scan.sectors; stored < scan.sectors + scan.count; stored++) {
+        const fdc_plan_sector *read = fdc_plan_reading_of(driver, &check->plan, track, stored);
+        if (stored->id_crc_ok && (!read || (stored->data_crc_ok && fdc_plan_sector_is_bad(read))))
             return true;
+    }
     return false;
 }
 
@@ -182,7 +185,7 @@ static bool read_track(verifier *check, const fdc_track *track) {
     if (!read_with(check, driver))
         return false;
     if (!check->plan.whole && check->any_board && fdc_board_has_wd179x(driver->host->board) &&
-        has_good_long_sector(track)) {
+        misses_a_good_sector(check, driver, track)) {
         driver = fdc_other_chip_for_track(&check->boards, track, check->error);
         if (!read_with(check, driver))
             return false;

@@ -17,7 +17,7 @@ typedef struct {
  * is no failure. */
 bool fdc_verify_disk(fdc_driver *driver, fdc_verify_report *report, fdc_error *error);
 
-/* The same, but a µPD765 reads the tracks whose sectors are too long for the driver's WD179x.
+/* The same, but a µPD765 reads the tracks on which the driver's WD179x misses a good sector.
  * The selected unit is 0 or 1. */
 bool fdc_verify_on_any_board(fdc_driver *driver, fdc_verify_report *report, fdc_error *error);
 

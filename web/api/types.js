@@ -100,6 +100,9 @@
  * @property {number | null} [start]
  * @property {number | null} [autostart]
  * @property {number | null} [program_length]
+ * @property {string} [path]
+ * @property {boolean} [folder]
+ * @property {string | null} [fault]
  *
  * @typedef {object} Catalogue
  * @property {string} filesystem
