@@ -209,8 +209,7 @@ static bool respond_problem(fdcd_exchange *exchange) {
     fdcd_request *request = &exchange->request;
     json_t *json = problem_json(&request->problem);
     if (exchange->member_lost ||
-        (exchange->problem_members &&
-         json_object_update_missing(json, exchange->problem_members) != 0)) {
+        (exchange->problem_members && json_object_update(json, exchange->problem_members) != 0)) {
         json_decref(json);
         json = NULL;
     }

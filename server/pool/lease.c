@@ -138,6 +138,7 @@ void lease_end(fdcd_pool *pool, fdcd_lease *lease) {
     pthread_mutex_lock(&pool->mutex);
     remove_lease(pool, seek(pool, lease->id));
     pthread_mutex_unlock(&pool->mutex);
+    memory_insist(true);
 }
 
 static bool show(const fdcd_pool *pool, const lease_record *record, fdcd_lease_view *view) {

@@ -69,11 +69,18 @@ static fdcd_operand *open_image(fdcd_operation *operation, int64_t image, int64_
                : NULL;
 }
 
+static fdc_disk *load_version(fdcd_operation *operation, fdcd_operand *operand,
+                              const fdcd_snapshot *snapshot) {
+    unsigned cylinder, side;
+    operand->disk = store_salvage_disk(operation->store, snapshot, operation->problem);
+    if (!operand->disk || !store_find_loss(operand->disk, false, &cylinder, &side))
+        return operand->disk;
+    operand->as_loaded = fdc_disk_copy(operand->disk);
+    return operand->as_loaded || FAIL_MEMORY(operation->problem) ? operand->disk : NULL;
+}
+
 static fdc_disk *load(fdcd_operation *operation, fdcd_operand *operand) {
-    if (!operand)
-        return NULL;
-    operand->disk = store_load_disk(operation->store, &operand->snapshot, operation->problem);
-    return operand->disk;
+    return operand ? load_version(operation, operand, &operand->snapshot) : NULL;
 }
 
 fdc_disk *operation_write(fdcd_operation *operation, int64_t image) {
@@ -93,8 +100,7 @@ bool operation_revert(fdcd_operation *operation, int64_t image, int64_t version)
         return FAIL(operation->problem, PROBLEM_WRITE_PROTECTED,
                     "image %" PRId64 " is write-protected", image);
     operation->always_new_version = true;
-    operand->disk = store_load_disk(operation->store, &old, operation->problem);
-    return operand->disk != NULL;
+    return load_version(operation, operand, &old);
 }
 
 fdc_disk *operation_create(fdcd_operation *operation, fdc_disk *disk, const char *name,
@@ -138,6 +144,15 @@ fdc_host *operation_start_host(fdcd_operation *operation, fdc_board *board) {
     return host;
 }
 
+/* A look at a disk to choose its board is a guess in any case, so damage does not void it. */
+static void forget_needs(fdcd_operation *operation) {
+    for (unsigned i = 0, cylinder, side; i < operation->operand_count; i++) {
+        fdc_disk *disk = operation->operands[i].as_loaded;
+        while (disk && store_find_loss(disk, true, &cylinder, &side))
+            disk->tracks[cylinder][side]->needed = false;
+    }
+}
+
 fdc_host *operation_borrow(fdcd_operation *operation, fdc_board_model model, const fdc_unit *units,
                            unsigned unit_count) {
     if (!operation->borrowed && !pool_borrow_drive(operation->pool, operation->problem))
@@ -147,6 +162,8 @@ fdc_host *operation_borrow(fdcd_operation *operation, fdc_board_model model, con
         size_t event_limit = operation->journal.event_limit;
         fdc_journal_free(&operation->journal);
         operation->journal = (fdc_journal){.event_limit = event_limit};
+    } else {
+        forget_needs(operation);
     }
     fdc_board_init(&operation->board, model);
     for (unsigned i = 0; i < unit_count; i++)
@@ -171,8 +188,6 @@ static bool stop_host(fdcd_operation *operation, fdc_buffer *blob) {
     bool packed = operation->unlogged || fdc_journal_pack(&operation->journal, blob);
     fdc_journal_free(&operation->journal);
     operation->journal = (fdc_journal){0};
-    if (!packed)
-        fdc_buffer_free(blob);
     return_drive(operation);
     return packed;
 }
@@ -217,17 +232,41 @@ static bool worth_logging(fdcd_problem_kind kind) {
 }
 
 static void log_failure(fdcd_operation *operation, const fdc_buffer *blob) {
-    fdcd_problem *problem = operation->problem, ignored;
+    fdcd_problem *problem = operation->problem, of_log;
     if (problem->kind == PROBLEM_NONE)
         (void)FAIL_MEMORY(problem);
     operation->entry.error = *problem;
-    if (!operation->unlogged && worth_logging(problem->kind))
-        commit(operation, blob, false, &ignored);
+    /* On a full disk the first cause matters more. Memory, though, is worth another try. */
+    if (!operation->unlogged && worth_logging(problem->kind) &&
+        !commit(operation, blob, false, &of_log) && of_log.kind == PROBLEM_NO_MEMORY)
+        *problem = of_log;
 }
 
 static void unlock_images(fdcd_operation *operation) {
     for (unsigned i = 0; i < operation->operand_count; i++)
         pool_unlock(operation->pool, &operation->operands[i].lock);
+}
+
+/* To the controller, a track that could not be loaded or written looks like a fault of the disk. */
+static bool disks_were_true(const fdcd_operation *operation) {
+    for (unsigned i = 0; i < operation->operand_count; i++) {
+        const fdcd_operand *operand = &operation->operands[i];
+        if (operand->disk && operand->disk->out_of_memory)
+            return FAIL_MEMORY(operation->problem);
+        if (operand->as_loaded &&
+            !store_check_needs(operand->as_loaded, &operand->snapshot.image, operation->problem))
+            return false;
+    }
+    return true;
+}
+
+/* What the controller saw then is no record of the disk. */
+static void discard_findings(fdcd_operation *operation, fdc_buffer *blob) {
+    fdc_buffer_free(blob);
+    if (operation->job) {
+        free(operation->job->result);
+        operation->job->result = NULL;
+    }
 }
 
 bool operation_finish(fdcd_operation *operation, bool ok) {
@@ -237,7 +276,11 @@ bool operation_finish(fdcd_operation *operation, bool ok) {
     const fdcd_operand *first = operation->subject;
     fdc_buffer blob = {0};
     bool packed = stop_host(operation, &blob);
-    ok = ok && (packed || FAIL_MEMORY(problem)) &&
+    if (!disks_were_true(operation) || !(packed || FAIL_MEMORY(problem))) {
+        discard_findings(operation, &blob);
+        ok = false;
+    }
+    ok = ok &&
          (!first || first->writable ||
           precondition_check(&operation->precondition, &first->snapshot.image, problem)) &&
          (operation->unlogged || commit(operation, &blob, !operation->dry_run, problem));
@@ -258,8 +301,10 @@ void operation_free(fdcd_operation *operation) {
         lease_detach(operation);
     return_drive(operation);
     unlock_images(operation);
-    for (unsigned i = 0; i < operation->operand_count; i++)
+    for (unsigned i = 0; i < operation->operand_count; i++) {
         fdc_disk_free(operation->operands[i].disk);
+        fdc_disk_free(operation->operands[i].as_loaded);
+    }
     fdc_journal_free(&operation->journal);
     free(operation->result);
     free(operation);

@@ -18,6 +18,7 @@
 typedef struct {
     fdcd_snapshot snapshot; /* after a commit, of what it left */
     fdc_disk *disk;
+    fdc_disk *as_loaded; /* NULL unless it has lost tracks, which this keeps past any write */
     bool writable;
     fdcd_lock lock;
 } fdcd_operand;
@@ -84,7 +85,9 @@ fdc_host *operation_borrow(fdcd_operation *operation, fdc_board_model model, con
 bool operation_keep_result(fdcd_operation *operation, const json_t *json);
 
 /* If `ok`, commits the disks with the log entry and the journal. Otherwise, or if that fails, logs
- * the problem and changes nothing. Returns whether it committed. Accepts NULL, and is false. */
+ * the problem and changes nothing. Work that has read a damaged track, or lost a write for want of
+ * memory, fails for that, whatever it made of it. Returns whether it committed. Accepts NULL, and
+ * is false. */
 bool operation_finish(fdcd_operation *operation, bool ok);
 
 /* Accepts NULL. An operation that was not finished leaves no trace. */

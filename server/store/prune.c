@@ -1,6 +1,7 @@
 /* Dropping images, old versions and old log entries, and with them the tracks that nothing uses. */
 #include "private.h"
 #include "server/base/clock.h"
+#include "server/base/memory.h"
 #include "upkeep.h"
 
 enum {
@@ -117,17 +118,26 @@ static void prune_log(fdcd_db *db, void *context) {
     DB_DO(db, "DELETE FROM operation_images WHERE operation NOT IN (SELECT id FROM operations)");
 }
 
+/* The steps before it cannot be undone. */
+static bool run_step(fdcd_store *store, fdcd_transaction *step, pruning *work,
+                     fdcd_problem *problem) {
+    while (!writer_run(&store->writer, step, work, problem))
+        if (problem->kind != PROBLEM_NO_MEMORY || !memory_await())
+            return false;
+    return true;
+}
+
 bool store_prune(fdcd_store *store, fdcd_prune *prune, fdcd_problem *problem) {
     pruning work = {.keep_versions = prune->keep_versions,
                     .cutoff = clock_unix_ms() - (int64_t)prune->keep_days * MS_PER_DAY};
     prune->versions = 0;
     do {
-        if (!writer_run(&store->writer, prune_versions, &work, problem))
+        if (!run_step(store, prune_versions, &work, problem))
             return false;
         prune->versions += work.count;
         work.after = work.reached;
     } while (work.after);
-    if (!writer_run(&store->writer, prune_log, &work, problem))
+    if (!run_step(store, prune_log, &work, problem))
         return false;
     prune->operations = work.count;
     prune->jobs = work.jobs;
