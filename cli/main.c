@@ -5,6 +5,7 @@
 #include "command.h"
 #include "core/base/bytes.h"
 #include "core/formats/formats.h"
+#include "heap.h"
 
 enum {
     EXIT_REFUSED = 1,
@@ -106,6 +107,7 @@ static bool run(cli_call *call, int count, char **words) {
         return FAIL_USAGE(call, "there is no command \"%s\"", words[0]);
     if (!read_arguments(call, count, words))
         return false;
+    heap_prepare();
     if (call->help)
         print_command_help(call->command);
     return call->help || call->command->run(call);

@@ -119,7 +119,7 @@ def test_user_areas(fdc):
     fdc("put", "a.dsk", "--user", "3", "game.bin")
     assert "user 3" in fdc("ls", "a.dsk").text
     fdc("get", "a.dsk", "game.bin", status=1)
-    assert fdc("get", "a.dsk", "game.bin", "--user", "3").out[:5000] == Path("game.bin").read_bytes()
+    assert fdc("get", "a.dsk", "game.bin", "--user=3").out[:5000] == Path("game.bin").read_bytes()
 
 
 def test_the_list_is_aligned(fdc):
