@@ -183,14 +183,14 @@ static bool choose_best(fdc_merger *merge, const fdc_reading *readings, unsigned
     return true;
 }
 
-static bool worth_mending(const fdc_merger *merge) {
+bool fdc_merge_is_worthwhile(const fdc_merger *merge) {
     return merge->scan.count && merge->scan.count <= MOST_SECTORS;
 }
 
 bool fdc_merge_readings(fdc_merger *merge, const fdc_reading *readings, unsigned count) {
     if (!choose_best(merge, readings, count))
         return false;
-    for (unsigned i = 0; worth_mending(merge) && i < 2 * count; i++) {
+    for (unsigned i = 0; fdc_merge_is_worthwhile(merge) && i < 2 * count; i++) {
         const fdc_reading *reading = &readings[i % count];
         fdc_scan_track(reading->cells, &merge->other);
         if (reading->cells && !(i < count ? mend_spans : mend_sectors)(merge, reading))
@@ -201,15 +201,8 @@ bool fdc_merge_readings(fdc_merger *merge, const fdc_reading *readings, unsigned
 
 bool fdc_merge_weaken(fdc_merger *merge, const fdc_reading *readings, unsigned count) {
     /* A single revolution differs from nothing but another loop's idea of it. */
-    for (unsigned i = 0; count > 1 && fdc_merge_has_bad_sector(merge) && i < count; i++)
+    for (unsigned i = 0; count > 1 && fdc_merge_is_worthwhile(merge) && i < count; i++)
         if (!weaken_from(merge, &readings[i]))
             return false;
     return true;
-}
-
-bool fdc_merge_has_bad_sector(const fdc_merger *merge) {
-    for (unsigned i = 0; worth_mending(merge) && i < merge->scan.count; i++)
-        if (!merge->scan.sectors[i].id_crc_ok || !merge->scan.sectors[i].data_crc_ok)
-            return true;
-    return false;
 }

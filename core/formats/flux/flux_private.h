@@ -62,8 +62,8 @@ bool fdc_merge_readings(fdc_merger *merge, const fdc_reading *readings, unsigned
 /* Where a sector is still bad, makes the bytes that differ between the readings weak. */
 bool fdc_merge_weaken(fdc_merger *merge, const fdc_reading *readings, unsigned count);
 
-/* Whether the track has a bad sector that other readings might mend. */
-bool fdc_merge_has_bad_sector(const fdc_merger *merge);
+/* Whether the track has sectors, and not so many that they are noise. */
+bool fdc_merge_is_worthwhile(const fdc_merger *merge);
 
 /* Each makes one track of the disk. They touch nothing but that track's place and the source's
  * warnings and error, so tracks can be made side by side, each with a copy of the source. */

@@ -9,6 +9,7 @@
 enum {
     GAP_CHANGES = 6,
     INDEX_GAP_CHANGES = 14,
+    ROUGH_GAP_CHANGES = 48, /* more than those, but fewer than the shortest sector's data makes */
 };
 
 /* The first suits most disks; the others get a chance at sectors that it cannot read. One rides
@@ -23,9 +24,9 @@ static unsigned count_changes(const fdc_track *track, uint32_t from, uint32_t en
     return changes;
 }
 
-/* Whether another revolution can add nothing: every sector is good, and between them lies plain
+/* Whether another reading can add nothing: every sector is good, and between them lies plain
  * filler, not the remains of a sector whose ID was missed. */
-static bool is_flawless(const fdc_track *track, const fdc_scan *scan) {
+static bool is_flawless(const fdc_track *track, const fdc_scan *scan, unsigned slack) {
     for (unsigned i = 0; i < scan->count; i++) {
         const fdc_sector *sector = &scan->sectors[i];
         if (!sector->id_crc_ok || !sector->data_crc_ok)
@@ -34,10 +35,17 @@ static bool is_flawless(const fdc_track *track, const fdc_scan *scan) {
         uint32_t end =
             fdc_sector_payload_cell(sector) + (sector->size + 2) * fdc_byte_cells(sector->encoding);
         uint32_t next = last ? track->length + scan->sectors[0].id_cell : sector[1].id_cell;
-        if (count_changes(track, end, next) > (last ? INDEX_GAP_CHANGES : GAP_CHANGES))
+        fdc_mark mark;
+        if (count_changes(track, end, next) > slack + (last ? INDEX_GAP_CHANGES : GAP_CHANGES) ||
+            fdc_find_mark(&(fdc_reader){.track = track}, sector->encoding, end, next, &mark))
             return false;
     }
     return scan->count;
+}
+
+static bool needs_another_loop(const fdc_merger *merge) {
+    return fdc_merge_is_worthwhile(merge) &&
+           !is_flawless(merge->track, &merge->scan, ROUGH_GAP_CHANGES);
 }
 
 /* A capture that has skipped some time may have skipped a whole sector. */
@@ -61,12 +69,12 @@ static bool merge_flux(fdc_merger *merge, const fdc_revolution *revolutions, uns
     if (count > 1 && first_is_whole(revolutions, count)) {
         if (!merge_revolutions(merge, revolutions, count, 1, loops[0], first))
             return false;
-        if (is_flawless(merge->track, &merge->scan))
+        if (is_flawless(merge->track, &merge->scan, 0))
             return true;
     }
     bool done = merge_revolutions(merge, revolutions, count, count, loops[0], first);
     fdc_reading others[FDC_FLUX_MAX_REVOLUTIONS] = {{0}};
-    for (unsigned i = 1; done && i < FDC_COUNT(loops) && fdc_merge_has_bad_sector(merge); i++)
+    for (unsigned i = 1; done && i < FDC_COUNT(loops) && needs_another_loop(merge); i++)
         done = merge_revolutions(merge, revolutions, count, count, loops[i], others);
     fdc_readings_release(others, count);
     return done && fdc_merge_weaken(merge, first, count);
