@@ -1,4 +1,4 @@
-/* The disk's specification and its directory. */
+/* The directory. */
 #include "plus3dos_private.h"
 
 #include <string.h>
@@ -6,80 +6,7 @@
 #include "../../base/bytes.h"
 #include "../basic/basic_private.h"
 
-enum {
-    BOOT_SUM = 3,
-    SIDES_ALTERNATE = 1,
-    SIDES_SUCCESSIVE = 2,
-    ENTRIES_PER_SECTOR = FDC_PLUS3DOS_SECTOR / sizeof(fdc_plus3dos_entry),
-};
-
 _Static_assert(sizeof(fdc_plus3dos_entry) == 32, "an entry is its bytes on the disk");
-
-const fdc_plus3dos_spec fdc_plus3dos_usual_spec = {0, 0, 40, 9, 2, 1, 3, 2, 0x2A, 0x52};
-
-static unsigned spec_sides(const fdc_plus3dos_spec *spec) {
-    return spec->sidedness & 3 ? 2 : 1;
-}
-
-static unsigned spec_blocks(const fdc_plus3dos_spec *spec) {
-    unsigned tracks = spec->cylinders * spec_sides(spec) - spec->reserved_tracks;
-    return tracks * spec->sectors * FDC_PLUS3DOS_SECTOR / (128U << spec->block_shift);
-}
-
-static bool spec_makes_sense(const fdc_plus3dos_spec *spec) {
-    if (spec->format > 3 || (spec->sidedness & 3) > SIDES_SUCCESSIVE || spec->n != 2 ||
-        spec->sectors > 32 || spec->block_shift < 3 || spec->block_shift > 7 ||
-        spec->reserved_tracks >= spec->cylinders || !spec->directory_blocks)
-        return false;
-    unsigned blocks = spec_blocks(spec);
-    unsigned directory = (unsigned)spec->directory_blocks * (128U << spec->block_shift);
-    /* With block numbers of two bytes, 1K blocks would not fill an extent. */
-    return blocks > spec->directory_blocks &&
-           blocks <= (spec->block_shift == 3 ? 256 : FDC_PLUS3DOS_MAX_BLOCKS) &&
-           directory <= FDC_PLUS3DOS_MAX_ENTRIES * sizeof(fdc_plus3dos_entry);
-}
-
-static bool read_spec(fdc_volume *volume, fdc_plus3dos_spec *spec, unsigned *first_sector,
-                      fdc_error *error) {
-    fdc_id_field id;
-    if (!fdc_volume_first_id(volume, &id, error))
-        return false;
-    *spec = fdc_plus3dos_usual_spec;
-    *first_sector = id.r;
-    if (id.n == 2 && (id.r == FDC_AMSDOS_SYSTEM_SECTOR || id.r == FDC_AMSDOS_DATA_SECTOR)) {
-        spec->reserved_tracks = id.r == FDC_AMSDOS_SYSTEM_SECTOR ? 2 : 0;
-        return true;
-    }
-    uint8_t start[sizeof *spec], blank[sizeof *spec];
-    memset(blank, FDC_PLUS3DOS_UNUSED, sizeof blank);
-    if (!fdc_volume_read(volume, (fdc_place){0, 0, 1}, start, sizeof start, error))
-        return false;
-    if (memcmp(start, blank, sizeof start) != 0)
-        memcpy(spec, start, sizeof *spec);
-    return (id.r == 1 && id.n == 2 && spec_makes_sense(spec)) ||
-           FDC_FAIL(error, FDC_NO_FILESYSTEM, "the first sector describes no +3DOS disk");
-}
-
-static bool detect(fdc_volume *volume) {
-    fdc_plus3dos_spec spec;
-    unsigned first_sector;
-    fdc_error unused;
-    return read_spec(volume, &spec, &first_sector, &unused);
-}
-
-fdc_place fdc_plus3dos_place(const fdc_plus3dos *dos, unsigned sector) {
-    const fdc_plus3dos_spec *spec = &dos->spec;
-    unsigned track = spec->reserved_tracks + sector / spec->sectors;
-    fdc_place place = {track, 0, dos->first_sector + sector % spec->sectors};
-    if ((spec->sidedness & 3) == SIDES_ALTERNATE) {
-        place.cylinder = track / 2;
-        place.side = track % 2;
-    } else if (dos->sides == 2 && track >= spec->cylinders && track < 2U * spec->cylinders) {
-        place.cylinder = 2U * spec->cylinders - 1 - track;
-        place.side = 1;
-    }
-    return place;
-}
 
 static fdc_file_name name_of(const fdc_plus3dos_entry *entry) {
     fdc_file_name name = {.user = entry->user};
@@ -91,7 +18,7 @@ static fdc_file_name name_of(const fdc_plus3dos_entry *entry) {
 }
 
 bool fdc_plus3dos_owns(const fdc_plus3dos_entry *entry, const fdc_file_name *name) {
-    if (entry->user != name->user)
+    if (entry->user != name->user || !fdc_plus3dos_is_file(entry))
         return false;
     fdc_file_name own = name_of(entry);
     return !memcmp(&own, name, sizeof own);
@@ -144,7 +71,7 @@ void fdc_plus3dos_index(fdc_plus3dos *dos) {
     for (unsigned block = 0; block < dos->block_count; block++)
         dos->used[block] = block < dos->spec.directory_blocks || dos->absent[block];
     for (unsigned i = 0; i < dos->entry_count; i++) {
-        if (dos->entries[i].user <= FDC_PLUS3DOS_MAX_USER)
+        if (fdc_plus3dos_is_file(&dos->entries[i]))
             add_entry(dos, i);
         if (dos->entries[i].user == FDC_PLUS3DOS_LABEL && !catalogue->label_size) {
             fdc_file_name label = name_of(&dos->entries[i]);
@@ -157,50 +84,30 @@ void fdc_plus3dos_index(fdc_plus3dos *dos) {
         catalogue->free_sectors += dos->used[block] ? 0 : dos->block_size / FDC_PLUS3DOS_SECTOR;
 }
 
-/* A disk can have fewer tracks or sectors than its format. */
-static void find_absent_blocks(fdc_plus3dos *dos) {
-    unsigned block_sectors = dos->block_size / FDC_PLUS3DOS_SECTOR;
-    for (unsigned sector = 0; sector < dos->block_count * block_sectors; sector++)
-        dos->absent[sector / block_sectors] |=
-            !fdc_volume_has(&dos->fs.volume, fdc_plus3dos_place(dos, sector), FDC_PLUS3DOS_SECTOR);
-}
-
-static bool boots_itself(fdc_fs *fs) {
-    uint8_t sector[FDC_PLUS3DOS_SECTOR];
-    fdc_error unused;
-    return fdc_volume_read(&fs->volume, (fdc_place){0, 0, 1}, sector, sizeof sector, &unused) &&
-           (uint8_t)fdc_byte_sum(sector, sizeof sector) == BOOT_SUM;
-}
-
 static const fdc_fs_class amsdos_class;
 
 static bool load(fdc_fs *fs, fdc_error *error) {
     fdc_plus3dos *dos = (fdc_plus3dos *)fs;
-    if (!read_spec(&fs->volume, &dos->spec, &dos->first_sector, error))
+    if (!fdc_plus3dos_measure(dos, error))
         return false;
     if (dos->first_sector != 1)
         fs->class = &amsdos_class;
-    dos->sides = spec_sides(&dos->spec);
-    dos->block_size = 128U << dos->spec.block_shift;
-    dos->block_count = spec_blocks(&dos->spec);
-    dos->entry_blocks = dos->block_count > 256 ? 8 : 16;
-    dos->entry_count = dos->spec.directory_blocks * dos->block_size / sizeof(fdc_plus3dos_entry);
-    for (unsigned i = 0; i < dos->entry_count; i += ENTRIES_PER_SECTOR)
-        if (!fdc_volume_read(&fs->volume, fdc_plus3dos_place(dos, i / ENTRIES_PER_SECTOR),
+    for (unsigned i = 0; i < dos->entry_count; i += FDC_PLUS3DOS_SECTOR_ENTRIES)
+        if (!fdc_volume_read(&fs->volume, fdc_plus3dos_place(dos, i / FDC_PLUS3DOS_SECTOR_ENTRIES),
                              (uint8_t *)&dos->entries[i], FDC_PLUS3DOS_SECTOR, error))
             return false;
     memcpy(dos->stored, dos->entries, dos->entry_count * sizeof(fdc_plus3dos_entry));
-    find_absent_blocks(dos);
     fdc_plus3dos_index(dos);
     return true;
 }
 
 bool fdc_plus3dos_store(fdc_plus3dos *dos, fdc_error *error) {
-    for (unsigned i = 0; i < dos->entry_count; i += ENTRIES_PER_SECTOR) {
+    for (unsigned i = 0; i < dos->entry_count; i += FDC_PLUS3DOS_SECTOR_ENTRIES) {
         const uint8_t *sector = (const uint8_t *)&dos->entries[i];
         if (memcmp(sector, &dos->stored[i], FDC_PLUS3DOS_SECTOR) != 0 &&
-            !fdc_volume_write(&dos->fs.volume, fdc_plus3dos_place(dos, i / ENTRIES_PER_SECTOR),
-                              sector, FDC_PLUS3DOS_SECTOR, error))
+            !fdc_volume_write(&dos->fs.volume,
+                              fdc_plus3dos_place(dos, i / FDC_PLUS3DOS_SECTOR_ENTRIES), sector,
+                              FDC_PLUS3DOS_SECTOR, error))
             return false;
     }
     memcpy(dos->stored, dos->entries, dos->entry_count * sizeof(fdc_plus3dos_entry));
@@ -226,7 +133,7 @@ static bool locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_p
 static bool locate_catalogue(const fdc_fs *fs, unsigned index, fdc_place *place) {
     const fdc_plus3dos *dos = (const fdc_plus3dos *)fs;
     *place = fdc_plus3dos_place(dos, index);
-    return index < dos->entry_count / ENTRIES_PER_SECTOR;
+    return index < dos->entry_count / FDC_PLUS3DOS_SECTOR_ENTRIES;
 }
 
 static bool split_name(const uint8_t *bytes, size_t size, fdc_file_name *name) {
@@ -265,8 +172,11 @@ static void check(const fdc_fs *fs, fdc_remarks *faults) {
     bool taken[FDC_PLUS3DOS_MAX_BLOCKS] = {false};
     memset(taken, true, dos->spec.directory_blocks);
     for (unsigned i = 0; i < dos->entry_count; i++)
-        if (dos->entries[i].user <= FDC_PLUS3DOS_MAX_USER)
+        if (fdc_plus3dos_is_file(&dos->entries[i]))
             check_entry(dos, &dos->entries[i], taken, faults);
+        else if (dos->entries[i].user <= FDC_PLUS3DOS_MAX_USER)
+            fdc_remark_file(faults, "unreadable", -1,
+                            "entry %u of the directory holds other data, and is not listed", i);
     const fdc_disk *disk = fs->volume.disk;
     /* An image may end after its last cylinder in use. */
     if (dos->sides > disk->sides)
@@ -303,15 +213,16 @@ static const fdc_dos cpc = {.computer = FDC_COMPUTER_CPC,
 
 #define DIRECTORY                                                                                  \
     .name = "plus3dos", .size = sizeof(fdc_plus3dos), .board = FDC_BOARD_PLUS3,                    \
-    .folds_case = true, .type_size = 3, .label_size = FDC_FS_MAX_LABEL, .detect = detect,          \
-    .load = load, .split_name = split_name,                                                        \
+    .folds_case = true, .type_size = 3, .label_size = FDC_FS_MAX_LABEL,                            \
+    .detect = fdc_plus3dos_detect, .load = load, .split_name = split_name,                         \
     .name_rule = "up to 8 characters, then perhaps a dot and up to 3 more",                        \
     .describe = fdc_plus3dos_describe, .read = fdc_plus3dos_read, .locate = locate,                \
     .locate_catalogue = locate_catalogue, .put = fdc_plus3dos_put, .erase = fdc_plus3dos_erase,    \
     .change = fdc_plus3dos_change, .set_label = fdc_plus3dos_set_label, .check = check,            \
     .track_sectors = track_sectors
 
-const fdc_fs_class fdc_plus3dos_class = {DIRECTORY, .title = "+3DOS", .boots_itself = boots_itself,
+const fdc_fs_class fdc_plus3dos_class = {DIRECTORY, .title = "+3DOS",
+                                         .boots_itself = fdc_plus3dos_boots_itself,
                                          .read_text = fdc_basic_read_text, .dos = &plus3};
 
 /* Not a row of its own: it is the same directory, and programs know such disks as plus3dos. */

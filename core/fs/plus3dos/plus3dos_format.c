@@ -31,13 +31,14 @@ static bool format_track(fdc_driver *driver, const fdc_plus3dos_spec *spec, unsi
     plan.count = spec->sectors;
     unsigned interleave = first_sector == 1 ? 1 : 2;
     for (unsigned i = 0; i < plan.count; i++)
-        plan.sectors[i * interleave % plan.count] = (fdc_plan_sector){.id = {.c = (uint8_t)place.cylinder,
-                                                   .h = (uint8_t)place.side,
-                                                   .r = (uint8_t)(first_sector + i),
-                                                   .n = spec->n},
-                                            .size = FDC_PLUS3DOS_SECTOR,
-                                            .fill = FDC_PLUS3DOS_UNUSED,
-                                            .gap2 = (uint8_t)fdc_gap2_bytes(FDC_MFM)};
+        plan.sectors[i * interleave % plan.count] =
+            (fdc_plan_sector){.id = {.c = (uint8_t)place.cylinder,
+                                     .h = (uint8_t)place.side,
+                                     .r = (uint8_t)(first_sector + i),
+                                     .n = spec->n},
+                              .size = FDC_PLUS3DOS_SECTOR,
+                              .fill = FDC_PLUS3DOS_UNUSED,
+                              .gap2 = (uint8_t)fdc_gap2_bytes(FDC_MFM)};
     fdc_plan_space(&plan, LEAD, spec->format_gap);
     return fdc_driver_seek(driver, place.cylinder, place.side, error) &&
            fdc_driver_format(driver, &plan, error) &&

@@ -10,6 +10,7 @@
 enum {
     FDC_PLUS3DOS_SECTOR = 512,
     FDC_PLUS3DOS_RECORD = 128,
+    FDC_PLUS3DOS_SECTOR_ENTRIES = 16,
     FDC_HEADER_SIZE = 128,
     FDC_PLUS3DOS_EXTENT = 16384,
     FDC_PLUS3DOS_MAX_ENTRIES = 512,
@@ -47,6 +48,15 @@ typedef struct {
     bool absent[FDC_PLUS3DOS_MAX_BLOCKS]; /* the disk lacks a sector of it */
     bool used[FDC_PLUS3DOS_MAX_BLOCKS];   /* or absent */
 } fdc_plus3dos;
+
+bool fdc_plus3dos_detect(fdc_volume *volume);
+bool fdc_plus3dos_boots_itself(fdc_fs *fs);
+
+/* Fills in the specification, the numbers that follow from it, and `absent`. */
+bool fdc_plus3dos_measure(fdc_plus3dos *dos, fdc_error *error);
+
+/* Whether an entry is a file's, and not other data that starts with a user's number by chance. */
+bool fdc_plus3dos_is_file(const fdc_plus3dos_entry *entry);
 
 /* The place of a sector, counted from the start of block 0. */
 fdc_place fdc_plus3dos_place(const fdc_plus3dos *dos, unsigned sector);

@@ -30,7 +30,9 @@ static bool detect(fdc_volume *volume) {
     if (!usual_size || !fdc_volume_read(volume, (fdc_place){0, 0, 1}, first, sizeof first, &error))
         return false;
     fdc_trdos_entry entry = fdc_trdos_entry_parse(first);
-    return !memcmp(system, blank, sizeof blank) ||
+    bool possible = entry.name[0] == FDC_TRDOS_END ||
+                    (entry.first_track && entry.first_sector < FDC_TRDOS_SECTORS);
+    return (possible && !memcmp(system, blank, sizeof blank)) ||
            (entry.first_track == 1 && entry.first_sector == 0);
 }
 
