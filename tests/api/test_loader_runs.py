@@ -35,7 +35,8 @@ CPC = {
     "low": ("machine_code", CPC_SCREEN, (0x40, 0xA000)),
     "several low": ("machine_code", (0x8000, 999), CPC_SCREEN, (0xB000, 100), (0x100, 0x7000)),
     "over AMSDOS": ("machine_code", CPC_SCREEN, (0x8000, 0x3000)),
-    "over the firmware": ("machine_code", (0, 0xC000)),
+    "over the firmware": ("machine_code", (0, 0x1000), (0x4000, 0x8000)),
+    "in pieces": ("machine_code", (0x40, 0x4FC0), (0xC000, 0x2000), (0x8000, 0x3000), (0x5000, 0x3000)),
     "in the firmware": ("machine_code", CPC_SCREEN, (0xBE80, 64)),
 }
 CASES = {f"{system} {name}": (system, *case)
@@ -57,7 +58,7 @@ def start(request, shared, tmp_path_factory):
     import ours
     roms, folder = Path(os.environ["FDC_ROMS"]), tmp_path_factory.mktemp("boot")
 
-    def run(disk: Disk, system: str, seconds: int = 80) -> bytes:
+    def run(disk: Disk, system: str, seconds: int = 45) -> bytes:
         machine = MACHINES[system]
         path = folder / ("disk.trd" if system == "trdos" else "disk.dsk")
         path.write_bytes(disk.export(path.suffix[1:]))

@@ -1,7 +1,10 @@
 """The catalogue, on both file systems."""
 
+import gzip
+
 import pytest
 from selenium.webdriver import Keys
+from support.dos import tape_file
 
 from .disks import basic_line, basic_number, formatted, noise, put_file
 
@@ -14,7 +17,7 @@ PROGRAM = b"".join([
     basic_line(9999, b"\xf9\xc0" + basic_number("0", 32768)),
 ])
 LISTING = [
-    '10 PRINT "£©<b>";PI: GO TO 20',
+    '10 PRINT "\\{16}\\{2}£©<b>";PI: GO TO 20',
     "20 IF a<=5 OR b THEN LET x=1.5",
     "9999 RANDOMIZE USR 0{32768}",
 ]
@@ -54,6 +57,37 @@ def test_basic_shows_as_its_listing(page, api, image):
     page.click("BOOT")
     page.until(lambda: page.texts(".basic p") == LISTING)
     assert "line 10" in page.text(ROWS)
+
+
+def test_basic_text_goes_in_and_comes_out(page, api, image):
+    text = b'10 PRINT "HI": GO TO 10\n'
+    page.open(f"/images/{image}/files")
+    page.drop("HI.bas", text.lower().replace(b"hi", b"HI"))
+    page.click("Add")
+    page.until(lambda: page.texts(".basic p") == [text.decode().strip()])
+    page.click("As text")
+    assert page.downloaded("HI.bas") == text
+
+
+def test_a_tap_and_a_loader_for_its_code(page, api, image):
+    page.open(f"/images/{image}/files")
+    page.drop("game.tap", tape_file(0, "LOADER", basic_line(10, b'\xef""\xaf'), 10) +
+              tape_file(3, "GAME", noise(9), 40000) + tape_file(3, "PIC", noise(6912), 16384))
+    page.sees("a LOAD that is for tape", "[role=status]")
+    page.click("Make it start")
+    page.click("Write the loader")
+    page.sees("The disk now starts with", "[role=status]")
+    page.until(lambda: page.texts(".basic p")[-1:] == ["40 RANDOMIZE USR 40000"])
+    assert '"PIC"' in page.texts(".basic p")[1]
+
+
+def test_a_gzip_file_is_stored_as_it_is(page, api, image):
+    packed = gzip.compress(bytes(999))
+    page.open(f"/images/{image}/files")
+    page.drop("PACKED.C", packed)
+    page.click("Add")
+    page.sees("PACKED", ROWS)
+    assert api.get(f"/v1/images/{image}/files/PACKED.C").body == packed
 
 
 def test_a_screen_shows_as_its_picture(page, api, image):

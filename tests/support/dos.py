@@ -2,8 +2,11 @@
 
 import gzip
 import json
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import reduce
+from operator import xor
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -103,3 +106,14 @@ class Disk:
 
 def place(cylinder: int, side: int, sector: int, **more: Any) -> dict[str, Any]:
     return {"cylinder": cylinder, "side": side, "sector": sector} | more
+
+
+def tape_block(flag: int, data: bytes) -> bytes:
+    return struct.pack("<HB", len(data) + 2, flag) + data + bytes([reduce(xor, data, flag)])
+
+
+def tape_file(kind: int, name: str, data: bytes, start: int) -> bytes:
+    """A header and its data, as in a TAP. A program is taken to have no variables."""
+    header = struct.pack("<B10sHHH", kind, name.ljust(10).encode(), len(data), start,
+                         32768 if kind else len(data))
+    return tape_block(0, header) + tape_block(255, data)

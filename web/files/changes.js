@@ -7,11 +7,33 @@ import { call } from '../api/client.js';
 import { refresh } from '../router.js';
 import { ask } from '../ui/dialog.js';
 import { el, field, hint, row } from '../ui/dom.js';
+import { warningBox } from '../ui/notices.js';
 import { count } from '../ui/text.js';
 import { SCREEN_SIZE } from './screen.js';
 
-const HOBETA_NAME = /\.[$!].$/;
-const SCREEN_ADDRESS = 16384;
+const BRINGS_NAMES = /\.([$!].|tap|tzx)$/i;
+const SPECTRUM_SCREEN = { start: 16384, size: SCREEN_SIZE };
+const CPC_SCREEN = { start: 49152, size: 16384 };
+// Without it, the server unpacks a file that is itself gzip.
+const AS_IT_IS = { 'Content-Encoding': 'identity' };
+
+/** @type {{warnings: string[], starts_with?: string} | null} */
+let lastAnswer = null;
+
+/** What the last change had to say, once. */
+export function takeNews() {
+  const { warnings = [], starts_with: start = '' } = lastAnswer ?? {};
+  lastAnswer = null;
+  return [
+    start && el('p', { role: 'status' }, 'The disk now starts with ', el('code', {}, start), '.'),
+    warnings.length > 0 && warningBox('It is written, with warnings:', warnings),
+  ];
+}
+
+/** @param {Catalogue} catalogue */
+function screenOf({ dos }) {
+  return dos === 'AMSDOS' ? CPC_SCREEN : SPECTRUM_SCREEN;
+}
 
 /** @param {{name: string, type: string}} file */
 export function fullName({ name, type }) {
@@ -51,6 +73,12 @@ function reload(index) {
   return refresh();
 }
 
+/** @param {{index: number, warnings: string[]}} answer */
+function showWritten(answer) {
+  lastAnswer = answer;
+  return reload(answer.index);
+}
+
 /**
  * @param {number} image
  * @param {Catalogue} catalogue
@@ -58,12 +86,15 @@ function reload(index) {
  */
 export async function addFile(image, catalogue, body) {
   const path = `images/${image}/files`;
-  if (HOBETA_NAME.test(body.name)) return reload((await call('POST', path, { body })).index);
+  if (BRINGS_NAMES.test(body.name)) return showWritten(await call('POST', path, { body }));
 
   const naming = nameFields(catalogue, suggestName(catalogue, body.name));
+  const screen = screenOf(catalogue);
+  const looksLikeScreen = body.size === SCREEN_SIZE && screen === SPECTRUM_SCREEN ||
+    /\.scr$/i.test(body.name);
   const start = el('input', {
     name: 'start', type: 'number', min: 0, max: 65535,
-    value: body.size === SCREEN_SIZE && SCREEN_ADDRESS,
+    value: looksLikeScreen && screen.start,
   });
   const autostart = el('input', { name: 'autostart', type: 'number', min: 0, max: 9999 });
   const replace = el('input', { name: 'replace', type: 'checkbox' });
@@ -71,9 +102,50 @@ export async function addFile(image, catalogue, body) {
     naming.node, row(field('Address (code)', start), field('Autostart line (BASIC)', autostart)),
     field('Replace a file of this name', replace));
   if (!agreed) return;
-  const query = { start: start.value, autostart: autostart.value, replace: replace.checked };
+  const isProgram = catalogue.filesystem !== 'trdos' && /\.bas$/i.test(body.name);
+  const query = {
+    start: start.value, autostart: autostart.value, replace: replace.checked,
+    header: isProgram ? 'program' : null,
+  };
   const name = encodeURIComponent(fullName(naming.read()));
-  await reload((await call('PUT', `${path}/${name}`, { query, body })).index);
+  await showWritten(await call('PUT', `${path}/${name}`, { query, body, headers: AS_IT_IS }));
+}
+
+/**
+ * The screens, and then the code: the order in which a loader takes them.
+ * @param {Catalogue} catalogue
+ */
+export function loadable(catalogue) {
+  const screen = screenOf(catalogue);
+  const files = catalogue.items.filter(({ deleted, type, header }) =>
+    !deleted && (catalogue.filesystem === 'trdos' ? !'BD#'.includes(type) : header === 'code'));
+  /** @param {FileEntry} file */
+  const rank = ({ start, size }) => Number(start !== screen.start || size > screen.size);
+  return files.sort((a, b) => rank(a) - rank(b));
+}
+
+/**
+ * @param {number} image
+ * @param {Catalogue} catalogue
+ */
+export async function writeLoader(image, catalogue) {
+  const files = loadable(catalogue).map((file) => ({
+    file, box: el('input', { name: `load${file.index}`, type: 'checkbox', checked: true }),
+  }));
+  const run = el('input', { name: 'run', type: 'number', min: 0, max: 65535 });
+  const replace = el('input', { name: 'replace', type: 'checkbox' });
+  const agreed = await ask('Make the disk start', 'Write the loader',
+    hint('It loads these files, each to its own address, and calls the code.'),
+    files.map(({ file, box }) => field(`${fullName(file)} at ${file.start}`, box)),
+    field('Address to call (by default that of the last file)', run),
+    field('Replace the file that it starts from now', replace));
+  if (!agreed) return;
+  const json = {
+    files: files.filter(({ box }) => box.checked).map(({ file }) => `@${file.index}`),
+    run: run.value ? Number(run.value) : undefined,
+    replace: replace.checked,
+  };
+  await showWritten(await call('POST', `images/${image}/loader`, { json }));
 }
 
 /**

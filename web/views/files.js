@@ -6,7 +6,7 @@
 import { go, here, imageAddress, numberParameter, remember, trackAddress } from '../address.js';
 import { download, get, getBytes } from '../api/client.js';
 import {
-  addFile, changeLabel, compact, eraseFile, fullName, renameFile,
+  addFile, changeLabel, compact, eraseFile, fullName, loadable, renameFile, takeNews, writeLoader,
 } from '../files/changes.js';
 import { preview } from '../files/preview.js';
 import { loadSides, platters } from '../map/disk-map.js';
@@ -17,8 +17,8 @@ import { errorBox } from '../ui/notices.js';
 import { clamp, count, grouped } from '../ui/text.js';
 import { frame, loadImage } from './frame.js';
 
-/** @type {Record<string, string>} */
-const FILESYSTEMS = { trdos: 'TR-DOS', plus3dos: '+3DOS' };
+/** @type {Record<string, string>} files that bring their own names */
+const BROUGHT = { 'TR-DOS': ', a TAP or Hobeta', '+3DOS': ' or a TAP' };
 const LONGEST_TRAILER = 4;
 
 /** @typedef {{route: Route, image: Image, catalogue: Catalogue, writable: boolean}} Disk */
@@ -43,7 +43,7 @@ export async function filesView(route) {
     get(`images/${id}/files`, { version }, signal),
     loadSides(id, version, signal),
   ]);
-  if (!FILESYSTEMS[catalogue.filesystem]) {
+  if (catalogue.filesystem === 'none') {
     return frame(route, image, 'Files', panel('Files', el('p', {},
       'This disk has no TR-DOS or +3DOS catalogue. Its sectors are on the ',
       link(imageAddress(id), 'map'), '.')));
@@ -128,17 +128,19 @@ function cataloguePanel({ image: { id }, catalogue, writable }, list) {
   return panel('Catalogue',
     el('div', { class: 'row spread' },
       facts([
-        ['System', FILESYSTEMS[filesystem]],
+        ['System', catalogue.dos],
         ['Label', Boolean(catalogue.label) && el('code', {}, catalogue.label)],
         ['Files', items.length - erased],
         ['Free sectors', grouped(catalogue.free_sectors)],
       ]),
-      writable && filesystem === 'trdos' && row(
-        button('Change label', () => changeLabel(id, catalogue)),
+      writable && row(
+        loadable(catalogue).length > 0 && button('Make it start', () => writeLoader(id, catalogue)),
+        filesystem === 'trdos' && button('Change label', () => changeLabel(id, catalogue)),
         erased > 0 && button('Compact', () => compact(id), { title: 'Reclaims erased files' }))),
+    takeNews(),
     items.length ? list : hint('There are no files on this disk.'),
     writable && dropZone('Drop a file to add it, or pick one',
-      filesystem === 'trdos' ? 'Plain bytes or Hobeta' : 'With or without a +3DOS header',
+      `Bytes, BASIC as text${BROUGHT[catalogue.dos ?? ''] ?? ''}`,
       addAll, { name: 'file', multiple: true }));
 }
 
@@ -149,17 +151,22 @@ function cataloguePanel({ image: { id }, catalogue, writable }, list) {
  */
 async function loadFile({ route: { version, signal }, image: { id }, catalogue, writable }, file) {
   const path = `images/${id}/files/@${file.index}`;
+  const isBasic = file.program_length != null;
+  const listed = isBasic ? getBytes(path, { version, as: 'text' }, signal) : new Uint8Array();
   const [content, places] = await Promise.all([
-    getBytes(path, { version }, signal).then((bytes) => preview(file, bytes, signal), errorBox),
+    Promise.all([getBytes(path, { version }, signal), listed])
+      .then(([bytes, text]) => preview(bytes, new TextDecoder().decode(text), signal), errorBox),
     get(path, { version, as: 'map' }, signal).then(({ items }) => items, () => []),
   ]);
   const hobeta = () => download(path, { version, as: 'hobeta' }, `${file.name}.$${file.type}`);
+  const asText = () => download(path, { version, as: 'text' }, `${file.name}.bas`);
   const whole = () => download(path, { version, as: 'sectors' }, `${fullName(file)}.sectors`);
   // Loaders often keep their code past the length in the catalogue.
   const isLonger = catalogue.filesystem === 'trdos' &&
     file.sectors > Math.ceil((file.size + LONGEST_TRAILER) / catalogue.sector_size);
   const node = panel(fullName({ ...file, name: shownName(file) }),
     row(button('Download', () => download(path, { version }, fullName(file))),
+      isBasic && button('As text', asText),
       catalogue.filesystem === 'trdos' && button('As Hobeta', hobeta),
       writable && !file.deleted && [
         button('Rename', () => renameFile(id, catalogue, file)),

@@ -62,8 +62,12 @@ static void add_number(lister *in, bool binary) {
     if (!has_hidden(in))
         return;
     long double value = fdc_basic_unpack_number(in->at + 1), margin = value / (1 << 26);
-    if (shown >= value - margin && shown <= value + margin)
-        in->at += 1 + ZX_NUMBER_SIZE;
+    bool honest = shown >= value - margin && shown <= value + margin;
+    if (!honest && (value < 0 || value > UINT16_MAX || value != (unsigned)value))
+        return; /* and its bytes follow as codes */
+    if (!honest)
+        fdc_buffer_printf(in->text, "\\{=%u}", (unsigned)value);
+    in->at += 1 + ZX_NUMBER_SIZE;
 }
 
 /* The spaces are the ROM's, and one more where a letter or digit would run into a function. */

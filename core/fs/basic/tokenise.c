@@ -1,4 +1,4 @@
-/* From text to a program. The escapes are those of zmakebas. */
+/* From text to a program. The escapes are those of zmakebas, and \{=n}. */
 #include "language_private.h"
 
 #include <stdio.h>
@@ -143,7 +143,7 @@ static bool copy_remark(reader *in) {
     return true;
 }
 
-/* No value is added where the text gives one itself, nor within a REM. */
+/* The text may give another value, or its very bytes. A REM has none. */
 static bool hide(reader *in, const uint8_t *source, long double value) {
     uint8_t hidden[1 + ZX_NUMBER_SIZE] = {ZX_NUMBER};
     const uint8_t *after = in->at;
@@ -151,6 +151,12 @@ static bool hide(reader *in, const uint8_t *source, long double value) {
     in->at = after;
     if (given || in->for_dos)
         return true;
+    if (take(in, "\\{=")) {
+        size_t length = fdc_basic_read_number(in->at, (size_t)(in->end - in->at), false, &value);
+        in->at += length;
+        if (!length || !take(in, "}"))
+            return refuse(in, after, "a number that stands for another is written as 0\\{=32768}");
+    }
     if (!fdc_basic_pack_number(value, hidden + 1))
         return refuse(in, source, "this number is too big; the largest is about 1.7e38");
     emit(in, source, hidden, sizeof hidden);
