@@ -25,16 +25,27 @@ static json_t *plus3dos_json(const fdc_file *file) {
                      file->read_only, "system", file->system, "archive", file->archive);
 }
 
+static json_t *long_name_json(const fdc_file *file) {
+    const fdc_long_name *name = file->long_name;
+    return json_pack("{ss so ss ss ss? sb sb sb sb sb}", "name", name->stem, "name_hex",
+                     text_json_hex(name->stored, name->stored_size), "type", name->type, "path",
+                     name->path, "fault", file->fault, "folder", file->folder, "hidden",
+                     file->hidden, "read_only", file->read_only, "system", file->system, "archive",
+                     file->archive);
+}
+
 json_t *files_item_json(fdc_fs *fs, const fdc_file *entry) {
     fdc_file file = fdc_fs_describe(fs, entry);
     json_t *item = json_pack(
-        "{si ss so ss so si si sb si so so}", "index", file.index, "name",
+        "{si ss so ss so sI si sb sI so so}", "index", file.index, "name",
         fdc_fs_stem_text(&file.name).text, "name_hex",
         text_json_hex(file.name.name, sizeof file.name.name), "type",
         fdc_fs_type_text(fs, &file.name).text, "start", number_or_null(file.start), "length",
-        file.length == FDC_FS_UNSET ? (int)file.size : file.length, "sectors", file.sectors,
-        "deleted", file.deleted, "size", file.size, "autostart", number_or_null(file.autostart),
-        "program_length", number_or_null(file.program_length));
+        file.length == FDC_FS_UNSET ? (json_int_t)file.size : file.length, "sectors", file.sectors,
+        "deleted", file.deleted, "size", (json_int_t)file.size, "autostart",
+        number_or_null(file.autostart), "program_length", number_or_null(file.program_length));
+    if (file.long_name)
+        return join_objects(item, long_name_json(&file));
     bool plus3dos = fdc_fs_catalogue(fs)->kind == FDC_FS_PLUS3DOS;
     return plus3dos ? join_objects(item, plus3dos_json(&file)) : item;
 }

@@ -6,9 +6,14 @@
 #include "../base/bytes.h"
 #include "../driver/drive_choice.h"
 
-/* The first that detects itself on a disk wins. */
-static const fdc_fs_class *const classes[] = {
-    [FDC_FS_TRDOS] = &fdc_trdos_class, [FDC_FS_PLUS3DOS] = &fdc_plus3dos_class};
+static const fdc_fs_class *const classes[] = {[FDC_FS_TRDOS] = &fdc_trdos_class,
+                                              [FDC_FS_PLUS3DOS] = &fdc_plus3dos_class,
+                                              [FDC_FS_MGT] = &fdc_mgt_class,
+                                              [FDC_FS_FAT12] = &fdc_fat12_class};
+
+/* The first that detects itself on a disk wins. +3DOS asks least: a blank first sector will do. */
+static const fdc_fs_kind detection_order[] = {FDC_FS_TRDOS, FDC_FS_FAT12, FDC_FS_MGT,
+                                              FDC_FS_PLUS3DOS};
 
 const char *fdc_fs_name(fdc_fs_kind kind) {
     return kind == FDC_FS_NONE ? "none" : classes[kind]->name;
@@ -20,9 +25,9 @@ bool fdc_fs_detect(const fdc_disk *disk, fdc_fs_kind *kind, fdc_error *error) {
         return FDC_FAIL_MEMORY(error);
     fdc_volume_open(volume, disk, NULL);
     *kind = FDC_FS_NONE;
-    for (unsigned i = FDC_FS_NONE + 1; i < FDC_COUNT(classes) && *kind == FDC_FS_NONE; i++)
-        if (classes[i]->detect(volume))
-            *kind = (fdc_fs_kind)i;
+    for (unsigned i = 0; i < FDC_COUNT(detection_order) && *kind == FDC_FS_NONE; i++)
+        if (classes[detection_order[i]]->detect(volume))
+            *kind = detection_order[i];
     free(volume);
     return true;
 }
@@ -45,7 +50,7 @@ static fdc_fs *open_fs(const fdc_disk *disk, fdc_driver *driver, fdc_error *erro
         return NULL;
     if (kind == FDC_FS_NONE) {
         fdc_error_set(error, FDC_NO_FILESYSTEM,
-                      "cylinder 0 side 0 %s, so the disk has no TR-DOS or +3DOS file system; "
+                      "cylinder 0 side 0 %s, so the disk has no file system that is known; "
                       "formatting makes one",
                       fdc_disk_track(disk, 0, 0) ? "has no catalogue" : "is unformatted");
         return NULL;

@@ -19,7 +19,9 @@
 typedef enum {
     FDC_FS_NONE,
     FDC_FS_TRDOS,
-    FDC_FS_PLUS3DOS
+    FDC_FS_PLUS3DOS,
+    FDC_FS_MGT, /* the DISCiPLE's, the +D's and the SAM's */
+    FDC_FS_FAT12
 } fdc_fs_kind;
 
 enum {
@@ -84,6 +86,8 @@ typedef struct {
     fdc_header_form header_form;
     int32_t entry;     /* where AMSDOS calls it */
     uint32_t raw_size; /* of all its records */
+
+    const char *fault; /* with a long name: why it cannot be fetched or listed, or NULL */
 } fdc_file;
 
 typedef struct {

@@ -72,7 +72,7 @@ struct fdc_fs {
     fdc_volume volume;
 };
 
-extern const fdc_fs_class fdc_trdos_class, fdc_plus3dos_class;
+extern const fdc_fs_class fdc_trdos_class, fdc_plus3dos_class, fdc_mgt_class, fdc_fat12_class;
 
 /* As `fdc_plus3dos_format`, for the CPC's two formats. */
 bool fdc_amsdos_data_format(fdc_driver *driver, const fdc_format_request *request,

@@ -2,6 +2,7 @@
 #include "files.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "core/base/bytes.h"
 #include "jobs.h"
@@ -69,8 +70,9 @@ static bool respond_bytes(fdcd_request *request, fdc_fs *fs, const fdc_file *fil
     char name[2 * sizeof(fdc_name_text) + 1];
     snprintf(name, sizeof name, "%s.$%s", fdc_fs_stem_text(&file->name).text,
              fdc_fs_type_text(fs, &file->name).text);
-    respond_filename(request,
-                     form == FDC_READ_HOBETA ? name : fdc_fs_full_text(fs, &file->name).text);
+    fdc_path_text path = fdc_fs_path_text(fs, file);
+    const char *slash = file->long_name ? strrchr(path.text, '/') : NULL;
+    respond_filename(request, form == FDC_READ_HOBETA ? name : slash ? slash + 1 : path.text);
     return respond_buffer(request, 200, TYPE_BYTES, &bytes);
 }
 

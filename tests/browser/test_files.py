@@ -155,4 +155,4 @@ def test_a_refused_change_shows_the_servers_detail(page, api, image):
 def test_a_disk_without_a_catalogue_says_so(page, api):
     image = api.post("/v1/images", {}).json["id"]
     page.open(f"/images/{image}/files")
-    page.sees("no TR-DOS or +3DOS catalogue")
+    page.sees("no catalogue of a known kind")

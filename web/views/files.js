@@ -19,6 +19,7 @@ import { frame, loadImage } from './frame.js';
 
 /** @type {Record<string, string>} files that bring their own names */
 const BROUGHT = { 'TR-DOS': ', a TAP or Hobeta', '+3DOS': ' or a TAP' };
+const ONLY_READ = ['mgt', 'fat12'];
 const LONGEST_TRAILER = 4;
 
 /** @typedef {{route: Route, image: Image, catalogue: Catalogue, writable: boolean}} Disk */
@@ -32,6 +33,21 @@ function shownName({ name, deleted }) {
 }
 
 /**
+ * A disk with folders may have more files than one answer holds.
+ * @param {Route} route
+ * @returns {Promise<Catalogue>}
+ */
+async function loadCatalogue({ ids: [id], version, signal }) {
+  const catalogue = await get(`images/${id}/files`, { version }, signal);
+  for (let after = catalogue.next; after;) {
+    const more = await get(`images/${id}/files`, { version, after }, signal);
+    catalogue.items.push(...more.items);
+    after = more.next;
+  }
+  return catalogue;
+}
+
+/**
  * @param {Route} route
  * @returns {Promise<View>}
  */
@@ -40,15 +56,16 @@ export async function filesView(route) {
   /** @type {[Image, Catalogue, Track[][]]} */
   const [image, catalogue, sides] = await Promise.all([
     loadImage(route),
-    get(`images/${id}/files`, { version }, signal),
+    loadCatalogue(route),
     loadSides(id, version, signal),
   ]);
   if (catalogue.filesystem === 'none') {
     return frame(route, image, 'Files', panel('Files', el('p', {},
-      'This disk has no TR-DOS or +3DOS catalogue. Its sectors are on the ',
+      'This disk has no catalogue of a known kind. Its sectors are on the ',
       link(imageAddress(id), 'map'), '.')));
   }
-  const disk = { route, image, catalogue, writable: version === null };
+  const writable = version === null && !ONLY_READ.includes(catalogue.filesystem);
+  const disk = { route, image, catalogue, writable };
   const { items } = catalogue;
   const list = fileTable(items);
   const map = platters(sides, { signal, onPick: (place) => go(trackAddress(id, place)) });
@@ -105,8 +122,10 @@ function fileTable(items) {
   return linkRows(table('Catalogue', ['Name', 'Type', 'Start>', 'Bytes>', 'Sectors>'],
     items.map((file) => [
       el('span', {}, el('a', { href: here({ file: file.index }), class: 'file' },
-        file.deleted ? el('del', {}, shownName(file)) : file.name || '(blank)'),
-      file.deleted && el('span', { class: 'hint' }, ' erased')),
+        file.deleted ? el('del', {}, shownName(file)) : (file.path ?? file.name) || '(blank)',
+        file.folder && '/'),
+      file.deleted && el('span', { class: 'hint' }, ' erased'),
+      Boolean(file.fault) && el('span', { class: 'hint' }, ' damaged')),
       el('code', {}, file.type),
       file.program_length == null ? file.start : file.autostart != null && `line ${file.autostart}`,
       grouped(file.size),
@@ -152,10 +171,12 @@ function cataloguePanel({ image: { id }, catalogue, writable }, list) {
 async function loadFile({ route: { version, signal }, image: { id }, catalogue, writable }, file) {
   const path = `images/${id}/files/@${file.index}`;
   const isBasic = file.program_length != null;
-  const listed = isBasic ? getBytes(path, { version, as: 'text' }, signal) : new Uint8Array();
+  const listed = !isBasic ? '' : getBytes(path, { version, as: 'text' }, signal)
+    .then((text) => new TextDecoder().decode(text));
   const [content, places] = await Promise.all([
-    Promise.all([getBytes(path, { version }, signal), listed])
-      .then(([bytes, text]) => preview(bytes, new TextDecoder().decode(text), signal), errorBox),
+    file.folder ? hint(file.fault ?? 'A folder. Its files are in the catalogue.')
+      : Promise.all([getBytes(path, { version }, signal), listed])
+        .then(([bytes, text]) => preview(bytes, text, signal), errorBox),
     get(path, { version, as: 'map' }, signal).then(({ items }) => items, () => []),
   ]);
   const hobeta = () => download(path, { version, as: 'hobeta' }, `${file.name}.$${file.type}`);
@@ -165,7 +186,7 @@ async function loadFile({ route: { version, signal }, image: { id }, catalogue, 
   const isLonger = catalogue.filesystem === 'trdos' &&
     file.sectors > Math.ceil((file.size + LONGEST_TRAILER) / catalogue.sector_size);
   const node = panel(fullName({ ...file, name: shownName(file) }),
-    row(button('Download', () => download(path, { version }, fullName(file))),
+    row(!file.folder && button('Download', () => download(path, { version }, fullName(file))),
       isBasic && button('As text', asText),
       catalogue.filesystem === 'trdos' && button('As Hobeta', hobeta),
       writable && !file.deleted && [
