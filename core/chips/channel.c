@@ -36,7 +36,6 @@ static void run_at(fdc_channel *channel, uint32_t length, fdc_time now) {
 void fdc_channel_tune(fdc_channel *channel, const fdc_cable *cable) {
     const fdc_drive *drive = fdc_cable_drive(cable);
     const fdc_track *track = fdc_drive_spins(drive) ? fdc_cable_track(cable) : NULL;
-    fdc_track_need(track);
     channel->period = drive->period;
     /* One revolution more, so that a read can always look back. */
     channel->lead = drive->lead + drive->period;
@@ -57,6 +56,7 @@ static inline fdc_reader reader_of(const fdc_channel *channel, const fdc_cable *
 static fdc_time hunt_until(fdc_channel *channel, const fdc_cable *cable, uint64_t limit) {
     fdc_reader reader = reader_of(channel, cable);
     fdc_mark mark;
+    fdc_track_need(fdc_cable_track(cable));
     channel->hunt_limit = limit;
     channel->found = reader.track && fdc_detect_mark(channel, &reader, limit, &mark);
     channel->position = channel->found ? mark.end : limit;
@@ -146,6 +146,7 @@ static unsigned next_fm_boundary(const fdc_reader *reader, uint64_t position) {
 
 fdc_time fdc_channel_next_raw(fdc_channel *channel, const fdc_cable *cable, uint8_t *byte) {
     fdc_reader reader = reader_of(channel, cable);
+    fdc_track_need(fdc_cable_track(cable));
     *byte = 0;
     if (!reader.track)
         return fdc_channel_skip(channel, 1);

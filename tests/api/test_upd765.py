@@ -8,31 +8,9 @@ from support import beta
 from support.image_files import Sector, dsk, noise
 from support.rig import (command, delay, inp, never, out, pattern, read, result, unpacked, upload,
                          wait, write)
+from support.upd765 import ANY, READY, SPECIFY, TC, format_track, read_back, seek, transfer
 
-TC = {"op": "tc"}
-SPECIFY = command(0x03, 0xAF, 0x03)
-READY = [SPECIFY, out("motor", 8), delay(5000), [command(0x08), result()] * 5]
-ANY = (None,) * 4
 A, B = b"a" * 256, b"b" * 256
-
-
-def transfer(opcode, r, eot=None, head=0, c=0, h=None, n=1, last=0xFF):
-    return command(opcode, head << 2, c, head if h is None else h, r, n, eot or r, 0x2A, last)
-
-
-def format_track(numbers, head=0, n=1, fill=0xE5, mfm=0x40):
-    ids = [byte for number in numbers for byte in (0, head, number, n)]
-    return [command(0x0D | mfm, head << 2, n, len(numbers), 0x30, fill), write(ids),
-            result(head << 2, 0, 0, *ANY)]
-
-
-def read_back(r, data, n=1, opcode=0x46):
-    return [transfer(opcode, r, n=n), read(9000, data), result(0x40, 0x80, 0, 0, 0, r, n)]
-
-
-def seek(cylinder, unit=0):
-    return [command(0x0F, unit, cylinder), wait("intrq"), command(0x08),
-            result(0x20 | unit, cylinder)]
 
 
 @pytest.fixture
@@ -110,6 +88,16 @@ def test_the_three_scans(bare, opcode, offered, st2):
     count = 512 if st2 == 0x04 else 256
     bare().run(transfer(opcode, 1, 3, last=2), write(b"", offered) | {"expect_count": [count] * 2},
                result(0, 0, st2, 0, 0, 3 if st2 == 0x04 else 1, 1))
+
+
+@pytest.mark.parametrize("last, st2", [(b"\xe5", 0x08), (b"\0", 0x04)])
+def test_terminal_count_ends_a_scan_at_that_byte(bare, last, st2):
+    bare().run(transfer(0x51, 1, 4, last=1), write(b"\xe5" * 9 + last), TC, wait("intrq", 1, 32),
+               result(0, 0, st2, 0, 0, 1, 1))
+
+
+def test_read_track_with_mt_goes_on_to_the_other_head(bare):
+    bare().run(transfer(0xC2, 1), read(999, b"\xe5" * 512), result(0x44, 0x84, 0, 0, 1, 1, 1))
 
 
 def test_the_head_loads_for_its_time_and_stays_for_its_time(bare):
