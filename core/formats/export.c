@@ -172,12 +172,3 @@ bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *err
     free(sink);
     return done;
 }
-
-/* TRANSITION */
-bool fdc_format_keeps(const fdc_disk *disk, const fdc_format *format, bool *whole,
-                      fdc_error *error) {
-    fdc_buffer file = {0};
-    *whole = fdc_export(disk, format, NULL, &file, NULL, error);
-    fdc_buffer_free(&file);
-    return *whole || error->code != FDC_NO_MEMORY;
-}

@@ -71,13 +71,6 @@ struct fdc_sink {
 /* Scans a track into `sink->scan`, and returns it. */
 const fdc_track *fdc_sink_track(fdc_sink *sink, unsigned cylinder, unsigned side);
 
-/* TRANSITION */
-#define fdc_sink_scan(sink, cylinder, side, keeps) fdc_sink_track(sink, cylinder, side)
-#define fdc_sink_limit_cylinders(sink, limit)                                                      \
-    ((sink)->cylinders = FDC_MIN((sink)->cylinders, limit))
-#define fdc_sink_limit_sectors(sink, limit)                                                        \
-    ((sink)->scan.count = FDC_MIN((sink)->scan.count, limit))
-
 /* Notes a loss at a sector of the sink's track. */
 void fdc_sink_lose(fdc_sink *sink, unsigned r, const char *format, ...) FDC_PRINTF(3, 4);
 

@@ -65,8 +65,4 @@ bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export
  * it back on import. Far quicker than as many exports. Fails only with FDC_NO_MEMORY. */
 bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *error);
 
-/* TRANSITION */
-bool fdc_format_keeps(const fdc_disk *disk, const fdc_format *format, bool *whole,
-                      fdc_error *error);
-
 #endif

@@ -229,9 +229,9 @@ static void tell_unpaired(comparer *compare) {
 /* The remains of an overwritten field do not count: it must have a right CRC. */
 static unsigned lone_fields_in(const fdc_track *track, fdc_encoding encoding, uint64_t from,
                                uint64_t limit, fdc_sector *fields, unsigned count) {
+    fdc_reader reader = {.track = track, .loose_cells = FDC_SCAN_LOOSE_CELLS};
     fdc_mark mark;
-    for (; fdc_find_mark(&(fdc_reader){.track = track}, encoding, from, limit, &mark);
-         from = mark.end) {
+    for (; fdc_find_mark(&reader, encoding, from, limit, &mark); from = mark.end) {
         fdc_sector field = {
             .encoding = encoding, .data_cell = (uint32_t)mark.start, .data_mark = mark.byte};
         for (field.size = SHORTEST_FIELD; fdc_mark_is_data(mark.byte) && field.size <= BLOCK;

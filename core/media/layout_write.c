@@ -133,6 +133,8 @@ static void format_track(const fdc_layout_plan *plan, fdc_track *track) {
     fdc_write_gap_to_index(&writer);
     if (writer.cell > track->length)
         splice(&writer);
+    else if (cell_at(track, 0))
+        fdc_track_put(track, track->length - 1, 0, 1);
     if (id < preamble && !first->no_id) {
         writer = writer_at(track, first, id + track->length - preamble);
         write_preamble(&writer);

@@ -120,7 +120,7 @@ void fdc_scan_track(const fdc_track *track, fdc_scan *scan) {
     scan->has_mfm = scan->has_fm = false;
     if (!track)
         return;
-    fdc_reader reader = {.track = track};
+    fdc_reader reader = {.track = track, .loose_cells = FDC_SCAN_LOOSE_CELLS};
     uint64_t from = 0, gap_start = 0;
     fdc_sector sector;
     while (scan->count < FDC_SCAN_MAX_SECTORS &&

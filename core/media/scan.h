@@ -35,6 +35,11 @@ typedef struct {
     fdc_sector sectors[FDC_SCAN_MAX_SECTORS]; /* in physical order from the index */
 } fdc_scan;
 
+/* A uPD765 needs the missing clock in a mark's first A1 alone, and so does the scanner. */
+enum {
+    FDC_SCAN_LOOSE_CELLS = 0x00200020
+};
+
 /* `track` may be NULL. */
 void fdc_scan_track(const fdc_track *track, fdc_scan *scan);
 

@@ -47,6 +47,22 @@ static void gaps_shrink_before_the_track_grows(void **state) {
     }
 }
 
+static void one_missing_clock_makes_a_mark(void **state) {
+    (void)state;
+    number_sectors(1, 2);
+    fdc_disk *disk = lay_out(1);
+    fdc_track *track = disk->tracks[0][0];
+    fdc_sector sector = scan.sectors[0];
+    fdc_track_put(track, sector.id_cell + 32, 0x44A9, 16);
+    fdc_track_put(track, sector.data_cell + 16, 0x44A944A9, 32);
+    fdc_scan_track(track, &scan);
+    assert_true(scan.count == 1 && scan.sectors[0].data_crc_ok);
+    fdc_track_put(track, sector.id_cell, 0x44A9, 16);
+    fdc_scan_track(track, &scan);
+    assert_int_equal(scan.count, 0);
+    fdc_disk_free(disk);
+}
+
 static void too_much_does_not_fit(void **state) {
     (void)state;
     number_sectors(16, 3);
@@ -134,6 +150,7 @@ static void stored_gap_bytes_follow_a_right_crc(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(gaps_shrink_before_the_track_grows),
+        cmocka_unit_test(one_missing_clock_makes_a_mark),
         cmocka_unit_test(too_much_does_not_fit),
         cmocka_unit_test(oversized_bad_sectors_are_cut_and_good_ones_kept),
         cmocka_unit_test(overlapping_readings_fold_back_into_one_track),

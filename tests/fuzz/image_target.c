@@ -6,24 +6,27 @@
 #include "core/formats/format_private.h"
 
 enum {
-    KEPT_CYLINDERS = 2,
-    SELF_DESCRIBING = 9 /* the first of `outputs` */
+    KEPT_CYLINDERS = 2
 };
 
-static const char *const outputs[] = {"imd", "dmk",  "fdi", "udi", "hfe", "hfe3", "mfm",
-                                      "dsk", "edsk", "scp", "trd", "scl", "mgt",  "img"};
+/* Counts round the formats that can be written. */
+static const fdc_format *writer_number(unsigned number) {
+    for (unsigned i = 0;; i = fdc_format_at(i + 1) ? i + 1 : 0)
+        if (fdc_format_at(i)->write && !number--)
+            return fdc_format_at(i);
+}
 
-static void export_and_compare(fdc_disk *disk, unsigned output) {
+static void export_and_compare(fdc_disk *disk, const fdc_format *output) {
     for (unsigned i = KEPT_CYLINDERS * disk->sides; i < disk->cylinders * disk->sides; i++)
         fdc_disk_put(disk, i / disk->sides, i % disk->sides, NULL);
     disk->cylinders = FDC_MIN(disk->cylinders, (unsigned)KEPT_CYLINDERS);
     fdc_notes losses = {0};
-    fdc_buffer file = sample_export(disk, outputs[output], &losses);
-    if (output < SELF_DESCRIBING && !losses.count) {
+    fdc_buffer file = sample_export(disk, output->name, &losses);
+    if (!output->uniform && !losses.count) {
         fdc_error error = {0};
         fdc_disk *again = fdc_import(file.data, file.size, NULL, NULL, NULL, &error);
         if (!again || !sample_same_sectors(disk, again, true)) {
-            fprintf(stderr, "%s lost a sector and did not say so. %s\n", outputs[output],
+            fprintf(stderr, "%s lost a sector and did not say so. %s\n", output->name,
                     error.detail);
             abort();
         }
@@ -40,7 +43,7 @@ int fuzz_image(const char *format, const uint8_t *bytes, size_t size) {
     fdc_error error = {0};
     fdc_disk *disk = fdc_import(bytes, size, &hints, NULL, NULL, &error);
     if (disk)
-        export_and_compare(disk, fdc_byte_sum(bytes, FDC_MIN(size, 4096U)) % FDC_COUNT(outputs));
+        export_and_compare(disk, writer_number(fdc_byte_sum(bytes, FDC_MIN(size, 4096U)) % 256));
     else if (!error.code || !*error.detail)
         abort();
     fdc_disk_free(disk);

@@ -75,6 +75,7 @@ class Sector:
     flags: int | None = None  # FDI's or TD0's; None: a good sector
     c: int = 0
     h: int = 0
+    place: int = 0  # EDSK's Offset-Info
 
     @property
     def content(self) -> bytes:
@@ -94,7 +95,9 @@ def whole_blocks(data: bytes, size: int = 256) -> bytes:
     return data + bytes(-len(data) % size)
 
 
-def dsk(tracks: list[list[Sector]], sides: int = 1, extended: bool = True, mode: int = 0) -> bytes:
+def dsk(tracks: list[list[Sector]], sides: int = 1, extended: bool = True, mode: int = 0,
+        lengths: list[int] | None = None) -> bytes:
+    """With the tracks' `lengths`, Offset-Info follows."""
     blocks = []
     for i, track in enumerate(tracks):
         head = b"Track-Info\r\n\0\0\0\0" + bytes(
@@ -105,6 +108,10 @@ def dsk(tracks: list[list[Sector]], sides: int = 1, extended: bool = True, mode:
     head = (head + b"\r\nDisk-Info\r\n").ljust(48, b"\0") + bytes([len(tracks) // sides, sides])
     head += (bytes([0, 0] + [len(block) // 256 for block in blocks]) if extended
              else struct.pack("<H", len(blocks[0])))
+    if lengths:
+        blocks.append(b"Offset-Info\r\n\0\0")
+        blocks += [struct.pack(f"<{len(track) + 1}H", length, *(s.place for s in track))
+                   for track, length in zip(tracks, lengths)]
     return whole_blocks(head) + b"".join(blocks)
 
 
