@@ -80,23 +80,32 @@ VECTOR static inline bool any(lanes words) {
 }
 
 /* At any alignment, three sync bytes cover two whole words that are the same rotation of one,
- * but for the loose cell. */
-VECTOR static inline bool may_hold_sync(const uint8_t *cells, uint16_t loose) {
+ * but for the loose cell. Returns two bits for each word that may be the first such. */
+VECTOR static inline unsigned sync_words(const uint8_t *cells, uint16_t loose) {
     lanes words = load(cells), unlike = words ^ load(cells + 2), rotations = {0};
-    lanes twins = (lanes)((loose ? unlike & (unlike - 1) : unlike) == 0);
+    lanes twins = (lanes)((unlike & (unlike - 1)) == 0);
     if (!any(twins))
-        return false;
+        return 0;
+    /* Each rotation has three cells in a row without flux, which gaps and preambles lack. */
+    twins &= (lanes)((words | words << 1 | words >> 15 | words << 2 | words >> 14) != 0xFFFF);
+    if (!any(twins))
+        return 0;
 #pragma GCC unroll 16
     for (unsigned turn = 0; turn < 16; turn++)
         rotations |= (lanes)((words & (uint16_t) ~(loose * 0x10001U >> turn)) ==
                              (uint16_t)(FDC_MFM_A1 * 0x10001U >> turn));
-    return any(twins & rotations);
+    return (unsigned)_mm256_movemask_epi8((__m256i)(twins & rotations));
 }
 
 VECTOR uint32_t fdc_vector_skip(const uint8_t *cells, uint32_t count, uint16_t loose) {
     uint32_t skipped = 0;
-    while (count - skipped >= FDC_VECTOR_CLEAR_CELLS && !may_hold_sync(cells + skipped / 8, loose))
-        skipped += FDC_VECTOR_CLEAR_CELLS;
+    for (; count - skipped >= FDC_VECTOR_CLEAR_CELLS; skipped += FDC_VECTOR_CLEAR_CELLS) {
+        unsigned hits = sync_words(cells + skipped / 8, loose);
+        if (hits) {
+            unsigned word = (unsigned)__builtin_ctz(hits) / 2;
+            return skipped + (word > 2 ? (word - 2) * 16 : 0);
+        }
+    }
     return skipped;
 }
 #endif

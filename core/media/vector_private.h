@@ -29,8 +29,8 @@ void fdc_vector_decode(const uint8_t *cells, unsigned shift, uint8_t *bytes, siz
  * from a start of `crc`. */
 void fdc_vector_fold(uint16_t crc, const uint8_t *bytes, size_t count, uint8_t folded[16]);
 
-/* How many cells from `cells` on, in steps of FDC_VECTOR_CLEAR_CELLS and at most `count`, surely
- * hold no start of three A1 sync bytes, whatever their `loose` cell. It reads 6 bytes past them. */
+/* How many cells from `cells` on, at most `count`, surely hold no start of three A1 sync bytes,
+ * whatever their `loose` cell. It reads 6 bytes past them. */
 uint32_t fdc_vector_skip(const uint8_t *cells, uint32_t count, uint16_t loose);
 
 #endif
