@@ -123,7 +123,7 @@ static void note_end(fdc_span *span, const fdc_layout_sector *reading, int64_t m
     while (at && bytes[at - 1] == zero && reading->stored - at < UINT8_MAX)
         at--;
     /* A splice in the preamble turns the one into the other. */
-    while (mfm && at && bytes[at - 1] == (uint8_t)~zero && reading->stored - at >= GAP_RUN &&
+    while (mfm && at && (bytes[at - 1] ^ zero) == 0xFF && reading->stored - at >= GAP_RUN &&
            reading->stored - at < fdc_preamble_bytes(FDC_MFM))
         at--;
     span->end = (uint32_t)end;

@@ -68,8 +68,8 @@ def reads_as_stored(image, track, index, data, result):
         first = first[:record.size]
     if len(first) > len(data):
         data += bytes_from_field(image, track, index, len(first))[len(data):]
-    return data.startswith(first) or all(
-        byte == data[i] or any(other[i] != byte for other in others) for i, byte in enumerate(first))
+    return data.startswith(first) or all(byte == data[i] or any(it[i] != byte for it in others)
+                                         for i, byte in enumerate(first))
 
 
 def check(api, file):
@@ -79,7 +79,8 @@ def check(api, file):
     for track in tracks:
         for index, record in enumerate(track.records):
             if not reads_as_stored(image, track, index, *next(readings)):
-                changed.append(f"cylinder {track.cylinder} side {track.side} sector {record.id[2]} ")
+                changed.append(
+                    f"cylinder {track.cylinder} side {track.side} sector {record.id[2]} ")
     assert not [place for place in changed if place not in image.warnings]
     return image, changed
 
@@ -165,7 +166,8 @@ def test_a_field_of_the_tracks_size_has_its_own_crc(api):
 
 
 def test_only_an_exact_multiple_is_several_readings(api):
-    image, changed = check(api, dsk([[Sector(1, 1, noise(513), BAD), Sector(2, 1, noise(512), BAD)]]))
+    track = [Sector(1, 1, noise(513), BAD), Sector(2, 1, noise(512), BAD)]
+    image, changed = check(api, dsk([track]))
     assert image.facts("weak") == [(False,), (True,)] and not changed
 
 
@@ -201,13 +203,14 @@ def test_an_edsk_comes_back_with_its_bytes_and_statuses(api, shared, name):
     file = fault(shared, name)
     image, changed = check(api, file)
     assert not changed and not image.warnings
-    assert [[(r.id, r.st1, r.st2, r.stored) for r in track.records] for track in read_dsk(file)] == [
-        [(r.id, r.st1, r.st2, r.stored) for r in track.records]
-        for track in read_dsk(image.export("edsk"))]
+    before, after = ([(r.id, r.st1, r.st2, r.stored) for t in read_dsk(it) for r in t.records]
+                     for it in (file, image.export("edsk")))
+    assert before == after
 
 
 def test_a_sector_without_stored_bytes_has_a_data_field(api):
-    image, _ = check(api, dsk([[Sector(1, 2, b"", BAD), Sector(2, 2, b""), Sector(3, 2, b"", (1, 1))]]))
+    track = [Sector(1, 2, b"", BAD), Sector(2, 2, b""), Sector(3, 2, b"", (1, 1))]
+    image, _ = check(api, dsk([track]))
     assert image.facts("data_crc_ok") == [(False,), (True,), (None,)]
     assert image.warnings.startswith("cylinder 0 side 0 sector 2 has only 0 of its 512 bytes")
 
