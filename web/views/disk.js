@@ -56,9 +56,10 @@ export async function diskView(route) {
     ...frame(route, image, 'Disk',
       warnings.length > 0 && warningBox('The import had to guess or repair:', warnings),
       el('div', { class: 'columns disk' },
+        summaryPanel(image, summary, light, signal),
         el('div', { class: 'stack' },
-          checksPanel(image, sides, light, keepLit), summaryPanel(image, summary, light, signal)),
-        panel('Surface', maps[0].node, legend(), readout)),
+          panel('Surface', maps[0].node, legend(), readout),
+          checksPanel(image, sides, light, keepLit))),
       panel('Sectors by cylinder and position', maps[1].node)),
     keys: {
       ArrowLeft: mover(-1, 0), ArrowRight: mover(1, 0),
