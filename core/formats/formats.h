@@ -61,8 +61,8 @@ typedef struct {
 bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
                 fdc_buffer *file, fdc_notes *losses, fdc_error *error);
 
-/* Sets bit k of `*formats` if fdc_format_at(k) can be written, loses nothing of the disk, and gives
- * it back on import. Far quicker than as many exports. Fails only with FDC_NO_MEMORY. */
+/* Sets bit k of `*formats` if fdc_format_at(k) can be written, lists no loss for the disk, and is
+ * imported with the same IDs. Far quicker than as many exports. Fails only with FDC_NO_MEMORY. */
 bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *error);
 
 #endif
