@@ -8,6 +8,7 @@ void usual_drive_shape(fdc_board_kind board, unsigned cylinders, unsigned sides,
 
 bool replay_configure(fdc_replay *replay, const replay_options *options, fdcd_problem *problem) {
     fdc_error error;
+    fdc_replay_header(replay)->signals = options->signals;
     fdc_replay_set_source_format(replay, options->source_format);
     return !options->ignore || fdc_replay_ignore(replay, options->ignore, &error) ||
            FAIL(problem, PROBLEM_BAD_REQUEST, "\"ignore\": %s", error.detail);

@@ -18,6 +18,7 @@ typedef struct {
     bool protection_given, write_protected;
     const char *ignore;        /* ids of findings, with commas between them */
     const char *source_format; /* the name of the format that the disk came from */
+    const char *signals;       /* as in fdc_trace_header */
 } replay_options;
 
 typedef struct {

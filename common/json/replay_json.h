@@ -5,8 +5,8 @@
 #include "core/replay/replay.h"
 #include "values.h"
 
-/* {ok, accesses, commands, mismatches, tolerated, first_mismatch, findings}. The replay that the
- * report is from must still exist. NULL if memory is short. */
+/* {ok, accesses, commands, mismatches, tolerated, first_mismatch, findings, warnings}. The replay
+ * that the report is from must still exist. NULL if memory is short. */
 json_t *replay_json(const fdc_replay_report *report);
 
 #endif

@@ -5,7 +5,8 @@
  * kept, and a difference that only the disk's angle or the track's length explains is counted as
  * tolerated. Memory does not grow with the trace.
  *
- * replay/ holds following a recording on our chip, and telling where it differs.
+ * replay/ holds the kinds of finding and a replay's state, with a folder each for following the
+ * recording, judging a difference, and wording it.
  * May use: trace. */
 #ifndef FDC_REPLAY_REPLAY_H
 #define FDC_REPLAY_REPLAY_H
@@ -91,6 +92,7 @@ typedef struct {
     fdc_board_kind board;
     const fdc_replay_finding *findings; /* by severity, then by line; the replay owns them */
     size_t finding_count;
+    const fdc_trace_warnings *warnings; /* what the reader skipped or assumed; the replay's too */
 } fdc_replay_report;
 
 /* Called once, before the first access, to supply a host whose board is of the header's kind.

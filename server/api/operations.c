@@ -1,5 +1,9 @@
 /* The operation log. */
+#include <stdlib.h>
+#include <string.h>
+
 #include "api.h"
+#include "server/base/json_text.h"
 
 static json_t *entry_json(const fdcd_log_entry *entry) {
     return json_pack("{sI so so ss so so so sI sI so}", "id", (json_int_t)entry->id, "kind",
@@ -27,16 +31,33 @@ static bool list_operations(fdcd_request *request) {
     return api_respond_page(request, listed, items, &page);
 }
 
+/* A replay's report: its findings, and the rest as `result`. */
+static json_t *report_json(const char *text) {
+    json_error_t error;
+    json_t *report = json_text_parse(text, strlen(text), &error);
+    json_t *findings = json_incref(json_object_get(report, "findings"));
+    json_object_del(report, "findings");
+    return json_pack("{so so}", "findings", findings, "result", report);
+}
+
 static bool get_operation(fdcd_request *request) {
     int64_t id;
     fdcd_log_entry entry;
-    return request_path_id(request, "id", &id) &&
-           store_log_entry(request->app->store, id, &entry, &request->problem) &&
-           respond_json(request, 200, entry_json(&entry));
+    char *report = NULL;
+    if (!request_path_id(request, "id", &id) ||
+        !store_log_entry(request->app->store, id, &entry, &request->problem) ||
+        (!strcmp(entry.kind, "replay") &&
+         !store_load_result(request->app->store, id, &report, &request->problem)))
+        return false;
+    json_t *answer = entry_json(&entry);
+    if (report)
+        answer = join_objects(answer, report_json(report));
+    free(report);
+    return respond_json(request, 200, answer);
 }
 
 const fdcd_route operation_routes[] = {
     {"GET", "/v1/operations", list_operations, .query = "image order limit after"},
-    {"GET", "/v1/operations/{id}", get_operation, .query = ""},
+    {"GET", "/v1/operations/{id}", get_operation, .query = "", .memory_mb = 4},
     {0},
 };

@@ -12,6 +12,7 @@ typedef struct {
     fdcd_request *request;
     fdcd_operation *operation;
     fdc_replay_mode mode;
+    fdc_replay *replay;
 
     fdcd_lease *lease;
     bool power_on;
@@ -65,10 +66,16 @@ static fdc_host *borrowed_host(replay_call *call, const fdc_trace_header *header
 static fdc_host *set_up(void *context, const fdc_trace_header *header, fdc_error *error) {
     replay_call *call = context;
     fdc_host *host = call->lease ? leased_host(call, header) : borrowed_host(call, header);
-    if (host)
-        host->journal->event_limit = JOURNAL_LIMIT;
-    else
+    if (!host) {
         fdc_error_set(error, FDC_CANCELLED, "no drive");
+        return NULL;
+    }
+    host->journal->event_limit = JOURNAL_LIMIT;
+    for (unsigned i = 0; i < call->operation->operand_count; i++) {
+        const fdcd_operand *operand = &call->operation->operands[i];
+        if (operand->disk == host->board->cable.drives[0].unit.disk)
+            fdc_replay_set_source_format(call->replay, operand->snapshot.image.source_format);
+    }
     return host;
 }
 
@@ -100,11 +107,9 @@ static bool feed(fdcd_request *request, fdc_replay *replay, fdc_replay_report *r
     return ok;
 }
 
-static json_t *report_json(const fdc_replay_report *report, const fdcd_log_entry *entry) {
-    return join_objects(replay_json(report),
-                        json_pack("{sI so sI}", "operation", (json_int_t)entry->id, "version",
-                                  text_json_id(entry->version), "emulated_us",
-                                  (json_int_t)entry->emulated_us));
+static json_t *entry_json(const fdcd_log_entry *entry) {
+    return json_pack("{sI so sI}", "operation", (json_int_t)entry->id, "version",
+                     text_json_id(entry->version), "emulated_us", (json_int_t)entry->emulated_us);
 }
 
 static bool start_operation(replay_call *call) {
@@ -120,18 +125,29 @@ static bool start_operation(replay_call *call) {
     return call->operation;
 }
 
+static bool play_and_respond(replay_call *call) {
+    fdcd_operation *operation = call->operation;
+    fdc_replay_report report = {0};
+    bool played = feed(call->request, call->replay, &report);
+    json_t *result = played ? replay_json(&report) : NULL;
+    bool ok = operation_finish(operation, played && operation_keep_result(operation, result)) &&
+              respond_json(call->request, 200,
+                           join_objects(json_incref(result), entry_json(&operation->entry)));
+    json_decref(result);
+    return ok;
+}
+
 static bool replay_and_respond(replay_call *call) {
     fdcd_request *request = call->request;
-    fdc_replay_report report = {0};
-    fdc_replay *replay = fdc_replay_new(call->mode, set_up, call);
-    if (!replay)
+    call->replay = fdc_replay_new(call->mode, set_up, call);
+    if (!call->replay)
         return FAIL_MEMORY(&request->problem);
     call->options.ignore = query_text(request, "ignore");
-    bool ok = preset_header(call, fdc_replay_header(replay)) &&
-              replay_configure(replay, &call->options, &request->problem) &&
-              operation_finish(call->operation, feed(request, replay, &report)) &&
-              respond_json(request, 200, report_json(&report, &call->operation->entry));
-    fdc_replay_free(replay);
+    call->options.signals = query_text(request, "signals");
+    bool ok = preset_header(call, fdc_replay_header(call->replay)) &&
+              replay_configure(call->replay, &call->options, &request->problem) &&
+              play_and_respond(call);
+    fdc_replay_free(call->replay);
     return ok;
 }
 
@@ -169,8 +185,6 @@ static bool take_disk(replay_call *call) {
                     "\"version\" needs commit=false: only the newest version can be written");
     call->disk = version ? operation_read(call->operation, id, version)
                          : operation_write(call->operation, id);
-    if (call->disk)
-        call->options.source_format = call->operation->operands[0].snapshot.image.source_format;
     return call->disk;
 }
 

@@ -196,13 +196,13 @@ def test_what_the_datasheet_leaves_open_is_counted_and_not_failed(replay):
 
 def test_timed_mode_compares_every_poll(api):
     def first_line(run):
-        text = f"fdc-trace 1\nclock 1000000\n0 W FF 3C\n99 W 1F 58\n199 R FF 3F {run}\n"
+        text = f"fdc-trace 1\nclock 1000000\n0 W FF 3C\n500 W 1F 58\n600 R FF 3F {run}\n"
         report = api.post(f"/v1/images/{image}/replay", text, mode="timed", expect=200).json
         return report["first_mismatch"] and report["first_mismatch"]["line"]
 
     image = make_disk(api, "pattern")
-    assert first_line("*4000000000 5911") is None
-    assert first_line("*4000000000 5912") == 5
+    assert first_line("*4000000000 6191") is None
+    assert first_line("*4000000000 6192") == 5
 
 
 def test_a_lease_is_powered_on_for_a_trace_unless_told_otherwise(api, lease):

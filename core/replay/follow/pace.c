@@ -1,9 +1,6 @@
 /* Time in a paced replay. The host's own time passes as recorded. Time spent polling passes only
  * until our chip has what the polls wait for, and if it has not by then, we wait on. */
-#include "replay_private.h"
-
-/* The angle explains one revolution; the rest is for another emulator's settling times. */
-#define LONGEST_STALL (FDC_REVOLUTION + FDC_MS(100))
+#include "follow.h"
 
 /* The 15th idle index pulse unloads the head: after 14 to 15 revolutions, as the angle has it.
  * We take the latest, since a recording that shows it earlier can be waited for. */
@@ -26,9 +23,12 @@ bool fdc_replay_step(fdc_replay *replay, fdc_time limit) {
     unsigned signals = replay->host->signals;
     if (signals & FDC_SIGNAL_BUSY)
         replay->idle_time = 0;
-    else if (signals & FDC_SIGNAL_SPINNING && fdc_board_has_wd179x(replay->board))
+    else if (signals & FDC_SIGNAL_SPINNING && replay_is_wd179x(replay))
         return idle_step(replay, limit);
-    return fdc_host_step(replay->host, limit);
+    bool stepped = fdc_host_step(replay->host, limit);
+    if (signals & ~replay->host->signals & FDC_SIGNAL_EXECUTING)
+        replay->exchange.ended_at = fdc_host_now(replay->host);
+    return stepped;
 }
 
 fdc_time fdc_replay_pass(fdc_replay *replay, fdc_time duration, unsigned watched) {
@@ -41,15 +41,19 @@ fdc_time fdc_replay_pass(fdc_replay *replay, fdc_time duration, unsigned watched
 fdc_time fdc_replay_gap(fdc_replay *replay, const fdc_access *access) {
     fdc_time gap = access->time - replay->trace_time;
     replay->trace_time = access->time + access->span;
-    return replay->parser.header.timed ? gap : FDC_ACCESS_TIME;
+    if (!replay->parser.header.timed)
+        return FDC_ACCESS_TIME;
+    fdc_time spent = FDC_MIN(gap, replay->spent_ahead);
+    replay->spent_ahead = 0;
+    return gap - spent;
 }
 
 void fdc_replay_await(fdc_replay *replay, unsigned wanted) {
     if (replay->given_up || replay_conditions(replay) & wanted)
         return;
     fdc_time deadline = fdc_host_now(replay->host) + FDC_WAIT_TIMEOUT;
-    bool armed = fdc_board_has_wd179x(replay->board) && replay->board->chip.wd.conditions &&
-                 wanted & FDC_SIGNAL_INTRQ;
+    bool armed =
+        replay_is_wd179x(replay) && replay->board->chip.wd.conditions && wanted & FDC_SIGNAL_INTRQ;
     while (!(replay_conditions(replay) & wanted) &&
            (replay->host->signals & FDC_SIGNAL_EXECUTING || armed)) {
         if (!fdc_replay_step(replay, deadline)) {
@@ -59,6 +63,13 @@ void fdc_replay_await(fdc_replay *replay, unsigned wanted) {
     }
 }
 
+void fdc_replay_await_taking(fdc_replay *replay) {
+    fdc_time start = fdc_host_now(replay->host);
+    while (fdc_upd765_taking(&replay->board->chip.upd) && fdc_host_step(replay->host, FDC_NEVER)) {
+    }
+    replay->spent_ahead += fdc_host_now(replay->host) - start;
+}
+
 void fdc_replay_note_stall(fdc_replay *replay, const fdc_access *poll, fdc_time lost) {
     if (lost && !replay->stall)
         replay->stalled = *poll;
@@ -66,10 +77,10 @@ void fdc_replay_note_stall(fdc_replay *replay, const fdc_access *poll, fdc_time 
 }
 
 void fdc_replay_end_stall(fdc_replay *replay) {
-    if (replay->stall > LONGEST_STALL) {
+    if (replay->stall > REPLAY_LONGEST_STALL) {
         const fdc_access *poll = &replay->stalled;
         uint8_t got = fdc_board_peek(replay->board, poll->reg);
-        fdc_replay_mismatch(replay, poll, got, (poll->value ^ got) & poll->mask, FAULT_NEVER_CAME);
+        fdc_replay_differ(replay, poll, got, (poll->value ^ got) & poll->mask, FAULT_NEVER_CAME);
     } else if (replay->stall) {
         replay_tolerate(replay, FDC_TOLERATED_TIMING);
     }
@@ -77,11 +88,19 @@ void fdc_replay_end_stall(fdc_replay *replay) {
 }
 
 void fdc_replay_end_wait(fdc_replay *replay, const fdc_access *poll) {
-    if (replay->stall > LONGEST_STALL && replay->stalled.reg != poll->reg)
+    if (replay->stall > REPLAY_LONGEST_STALL && replay->stalled.reg != poll->reg)
         fdc_replay_end_stall(replay);
-    else if (replay->stall > LONGEST_STALL)
+    if (replay->stall > REPLAY_LONGEST_STALL) {
         replay_tolerate(replay, FDC_TOLERATED_TIMING);
+        fdc_judge_long_wait(replay, poll);
+    }
     replay->stall = 0;
+}
+
+void fdc_replay_see_end(fdc_replay *replay, const fdc_access *poll) {
+    if (!replay->exchange.end_seen && !replay->exchange.adrift)
+        fdc_judge_end_seen(replay, poll);
+    replay->exchange.end_seen = true;
 }
 
 void fdc_replay_reach_data(fdc_replay *replay, const fdc_access *access, bool transferring) {
@@ -94,25 +113,14 @@ void fdc_replay_reach_data(fdc_replay *replay, const fdc_access *access, bool tr
     if (unannounced)
         fdc_replay_await(replay, FDC_SIGNAL_DRQ);
     if (plan->late) {
-        const fdc_channel *channel = fdc_board_channel(replay->board);
-        fdc_time byte_time = (fdc_time)channel->cell_time * fdc_byte_cells(channel->encoding);
-        plan->slow |= plan->taken && access->time - replay->last_data_time > byte_time;
+        plan->slow |=
+            plan->taken && access->time - replay->last_data_time > replay_byte_time(replay);
         replay->last_data_time = access->time;
     }
     if (replay->stall)
         fdc_replay_end_stall(replay);
-}
-
-static bool came_from_weak_cells(const fdc_board *board) {
-    const fdc_channel *channel = fdc_board_channel(board);
-    const fdc_track *track = fdc_cable_track(&board->cable);
-    for (unsigned i = 0; i < channel->flaw_count; i++)
-        if (channel->flaws[i].noise)
-            return true;
-    /* The position runs a byte ahead, and two before the CRC. */
-    uint32_t reach = 3 * fdc_byte_cells(channel->encoding);
-    return track && channel->locked &&
-           fdc_track_is_weak(track, (uint32_t)((channel->position - reach) % track->length), reach);
+    if (transferring)
+        fdc_judge_data_access(replay, access);
 }
 
 void fdc_replay_data_differs(fdc_replay *replay, const fdc_access *access, uint8_t got) {
@@ -120,8 +128,10 @@ void fdc_replay_data_differs(fdc_replay *replay, const fdc_access *access, uint8
     /* Which bytes a late host loses depends on fractions of a poll. */
     if (plan->late && (plan->slow || fdc_board_findings(replay->board)->first_lost))
         replay_tolerate(replay, FDC_TOLERATED_LOST_DATA);
-    else if (came_from_weak_cells(replay->board))
+    else if (fdc_judge_is_weak(replay))
         replay_tolerate(replay, FDC_TOLERATED_WEAK_CELLS);
+    else if (fdc_judge_is_unstored(replay))
+        replay_tolerate(replay, FDC_TOLERATED_GAP_BYTES);
     else
-        fdc_replay_mismatch(replay, access, got, (access->value ^ got) & access->mask, FAULT_VALUE);
+        fdc_replay_differ(replay, access, got, (access->value ^ got) & access->mask, FAULT_VALUE);
 }

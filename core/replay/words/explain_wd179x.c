@@ -1,5 +1,5 @@
 /* Says in words why the WD179x answers otherwise than a trace. */
-#include "replay_private.h"
+#include "words.h"
 
 #define SAY(...) fdc_buffer_printf(text, __VA_ARGS__)
 
@@ -172,7 +172,7 @@ static void why_clear(const fdc_board *board, uint8_t bit, fdc_buffer *text) {
 }
 
 static void contrast(const char *name, bool ours, fdc_buffer *text) {
-    SAY(": the trace has %s %s; the chip %s because ", name, ours ? "clear" : "set",
+    SAY("the trace has %s %s; the chip %s because ", name, ours ? "clear" : "set",
         ours ? "sets it" : "leaves it clear");
 }
 
@@ -218,19 +218,19 @@ static void explain_data(const fdc_board *board, const fdc_access *access, uint8
     const fdc_wd179x *chip = &board->chip.wd;
     uint32_t index = chip->findings.bytes;
     if (!chip->drq) {
-        SAY(": the trace has %02X in the data register; the chip has %02X, and offers no byte "
+        SAY("the trace has %02X in the data register; the chip has %02X, and offers no byte "
             "because ",
             access->value, got);
         why_no_request(board, text);
     } else if (!index && chip->findings.first_lost && !fdc_wd179x_busy(chip)) {
-        SAY(": the trace ends the command without taking a byte; the chip found %s and offered "
+        SAY("the trace ends the command without taking a byte; the chip found %s and offered "
             "its bytes, so the data register holds the last of them, %02X",
             command_of(chip) == FDC_WD_READ_ADDRESS ? "an ID" : "what it asked for", got);
     } else if (command_of(chip) == FDC_WD_READ_ADDRESS && index < 6) {
-        SAY(": the trace has %02X for the ID's %s; the closest ID on this track has %02X",
+        SAY("the trace has %02X for the ID's %s; the closest ID on this track has %02X",
             access->value, id_parts[index], got);
     } else {
-        SAY(": the trace has %02X for the data byte at offset %u; the disk has %02X", access->value,
+        SAY("the trace has %02X for the data byte at offset %u; the disk has %02X", access->value,
             index, got);
         if (chip->findings.first_lost)
             SAY(", as the host was late for byte %u", chip->findings.first_lost);
@@ -240,7 +240,7 @@ static void explain_data(const fdc_board *board, const fdc_access *access, uint8
 static void explain_register(const fdc_wd179x *chip, const fdc_access *access, uint8_t got,
                              fdc_buffer *text) {
     bool track = access->reg == FDC_REG_TRACK;
-    SAY(": the trace has %02X in the %s register; the chip has %02X", access->value,
+    SAY("the trace has %02X in the %s register; the chip has %02X", access->value,
         track ? "track" : "sector", got);
     if (track)
         SAY(", which only a write to it, Restore, Seek and a Step with u change");
@@ -250,22 +250,20 @@ static void explain_register(const fdc_wd179x *chip, const fdc_access *access, u
         SAY(", which only a write to it, a reset, Read Address and a multiple transfer change");
 }
 
-void fdc_explain_wd179x(const fdc_board *board, const fdc_access *access, uint8_t got, uint8_t bits,
-                        replay_fault fault, fdc_buffer *text) {
+void fdc_explain_wd179x(const fdc_board *board, const replay_difference *difference,
+                        fdc_buffer *text) {
     const fdc_wd179x *chip = &board->chip.wd;
-    if (command_of(chip) == FDC_WD_READ_SECTOR || command_of(chip) == FDC_WD_WRITE_SECTOR)
-        SAY(" sector %u", chip->sector);
-    if (fault == FAULT_INDEX_STUCK)
-        SAY(": the trace's Index bit does not change for two revolutions; the chip shows a pulse "
+    const fdc_access *access = difference->access;
+    uint8_t got = difference->got, bits = difference->bits;
+    if (difference->fault == FAULT_INDEX_STUCK)
+        SAY("the trace's Index bit does not change for two revolutions; the chip shows a pulse "
             "every 200 ms because the disk is turning");
     else if (access->reg == FDC_REG_STATUS)
-        explain_status(board, got, fault == FAULT_NEVER_CAME ? bits & 3 : bits, text);
+        explain_status(board, got, difference->fault == FAULT_NEVER_CAME ? bits & 3 : bits, text);
     else if (access->reg == FDC_REG_LATCH)
         explain_lines(board, got, bits, text);
     else if (access->reg == FDC_REG_DATA)
         explain_data(board, access, got, text);
     else
         explain_register(chip, access, got, text);
-    if (fault == FAULT_NEVER_CAME)
-        SAY(". The trace polls on for more than a revolution and never sees it");
 }

@@ -1,19 +1,6 @@
 /* Where a command's answer depends on the angle or on the gaps, this finds the part of our track
  * that the recording speaks of. What it then reads is still compared in full. */
-#include "../base/bytes.h"
-#include "replay_private.h"
-
-enum {
-    ID_BYTES = 6
-};
-
-/* A write makes the scan stale, and clears `scanned`. */
-static const fdc_track *scan_under_head(fdc_replay *replay) {
-    const fdc_track *track = fdc_cable_track(&replay->board->cable);
-    if (track != replay->scanned || !track)
-        fdc_scan_track(track, &replay->scan);
-    return replay->scanned = track;
-}
+#include "follow.h"
 
 static size_t count_equal(const uint8_t *a, const uint8_t *b, size_t count) {
     size_t equal = 0;
@@ -32,11 +19,11 @@ static void meet_best(fdc_replay *replay, sector_score *score, const uint8_t *id
     bool wd = fdc_board_has_wd179x(board);
     fdc_time start = wd ? fdc_wd179x_search_start(&board->chip.wd, &board->cable)
                         : fdc_upd765_search_start(&board->chip.upd, &board->cable);
-    const fdc_track *track = scan_under_head(replay);
+    const fdc_track *track = fdc_cable_track(&board->cable);
     if (!track || start == FDC_NEVER)
         return;
     const fdc_drive *drive = fdc_cable_drive(&board->cable);
-    const fdc_scan *scan = &replay->scan;
+    const fdc_scan *scan = replay_scan(replay, track);
     uint64_t cell = fdc_drive_angle(drive, start) * track->length / drive->period;
     unsigned passed = 0;
     while (passed < scan->count && scan->sectors[passed].id_cell < cell)
@@ -65,9 +52,9 @@ static void meet_best(fdc_replay *replay, sector_score *score, const uint8_t *id
 
 static long score_id(const fdc_replay *replay, const fdc_sector *sector, const uint8_t *id,
                      size_t count) {
-    uint8_t own[ID_BYTES] = {sector->c, sector->h, sector->r, sector->n};
-    fdc_put_be16(own + 4, sector->id_crc);
-    if (!sector->id_crc_ok && !fdc_board_has_wd179x(replay->board))
+    uint8_t own[ID_BYTES];
+    replay_id_bytes(sector, own);
+    if (!sector->id_crc_ok && !replay_is_wd179x(replay))
         return -1;
     /* Where the bytes leave a choice, the final status may tell. */
     const replay_plan *plan = &replay->plan;
@@ -131,7 +118,7 @@ static void expect(fdc_replay *replay, size_t place, const raw_track *ours, size
 
 /* Returns the place in the recording after the sector. */
 static size_t expect_sector(fdc_replay *replay, const raw_track *ours, const raw_track *theirs,
-                            size_t place) {
+                            size_t place, const fdc_access *line) {
     size_t own = closest_id(ours, theirs, place);
     size_t reach = ID_BYTES + fdc_data_window_bytes(FDC_MFM) + 2;
     if (!own) {
@@ -139,6 +126,9 @@ static size_t expect_sector(fdc_replay *replay, const raw_track *ours, const raw
         return place + ID_BYTES;
     }
     expect(replay, place, ours, own, ID_BYTES);
+    if (fdc_judge_side_byte(replay, theirs->bytes[place + ID_H], line))
+        replay->track_bytes[place + ID_H] = replay->track_bytes[place + ID_FIELDS] =
+            replay->track_bytes[place + ID_FIELDS + 1] = REPLAY_ANY_BYTE;
     size_t their_data = after_mark(theirs, place + ID_BYTES, place + reach, false);
     size_t our_data = after_mark(ours, own + ID_BYTES, own + reach, false);
     if (!their_data || !our_data)
@@ -149,7 +139,7 @@ static size_t expect_sector(fdc_replay *replay, const raw_track *ours, const raw
 }
 
 /* Read Track's fields must agree, wherever they lie; its gaps need not. */
-void fdc_replay_plan_track(fdc_replay *replay) {
+void fdc_replay_plan_track(fdc_replay *replay, const fdc_access *line) {
     uint8_t bytes[REPLAY_MAX_BYTES];
     fdc_board trial = *replay->board;
     fdc_host reader;
@@ -166,5 +156,5 @@ void fdc_replay_plan_track(fdc_replay *replay) {
     if (!place && theirs.count > ours.count / 2 && after_mark(&ours, 0, ours.count, true))
         expect(replay, 0, &ours, 0, ours.count);
     while (place)
-        place = after_mark(&theirs, expect_sector(replay, &ours, &theirs, place), last, true);
+        place = after_mark(&theirs, expect_sector(replay, &ours, &theirs, place, line), last, true);
 }

@@ -1,4 +1,4 @@
-#include "replay_private.h"
+#include "words.h"
 
 const char *fdc_explain_silence(const fdc_board *board, const fdc_channel *channel) {
     const fdc_drive *drive = fdc_cable_drive(&board->cable);

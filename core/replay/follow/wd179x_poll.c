@@ -1,5 +1,5 @@
 /* Paced replay on the Beta128: reads of the status register and of port FF. */
-#include "replay_private.h"
+#include "follow.h"
 
 /* Track lengths differ between drives and emulators by up to this share. */
 enum {
@@ -8,14 +8,6 @@ enum {
 
 /* A real chip shows the old status for some tens of microseconds after a command. */
 #define STATUS_DELAY FDC_US(100)
-
-unsigned fdc_replay_conditions_in(const fdc_access *poll, uint8_t value, bool type1) {
-    if (poll->reg == FDC_REG_LATCH)
-        return (value & poll->mask & FDC_BETA_INTRQ ? FDC_SIGNAL_INTRQ : 0) |
-               (value & poll->mask & FDC_BETA_DRQ ? FDC_SIGNAL_DRQ : 0);
-    return (~value & poll->mask & FDC_WD_BUSY ? REPLAY_DONE : 0) |
-           (!type1 && value & poll->mask & FDC_WD_DRQ ? FDC_SIGNAL_DRQ : 0);
-}
 
 void fdc_replay_allow_unload(fdc_replay *replay) {
     fdc_time period = fdc_cable_drive(&replay->board->cable)->period;
@@ -74,7 +66,7 @@ static bool is_retracted(const fdc_replay *replay, const fdc_access *line, unsig
         }
         if (next->write || next->reg != line->reg || next->mask != line->mask)
             return false;
-        unsigned later = fdc_replay_conditions_in(next, next->value, type1);
+        unsigned later = replay_conditions_in(next, next->value, type1);
         /* Some controllers drop DRQ when its byte is lost or the command ends. */
         if (later || next->time - line->time >= FDC_US(30) || replay->plan.late)
             shown &= ~FDC_SIGNAL_DRQ;
@@ -108,7 +100,7 @@ static bool follow_index(fdc_replay *replay, const fdc_access *poll, fdc_time ga
         (same ? replay->index_unchanged + gap : 0) + (watched ? poll->span : 0);
     replay->index_level = level;
     if (replay->index_unchanged > 2 * FDC_REVOLUTION)
-        fdc_replay_mismatch(replay, poll, got, FDC_WD_INDEX, FAULT_INDEX_STUCK);
+        fdc_replay_differ(replay, poll, got, FDC_WD_INDEX, FAULT_INDEX_STUCK);
     else if ((poll->value ^ got) & FDC_WD_INDEX)
         replay_tolerate(replay, FDC_TOLERATED_INDEX);
     return true;
@@ -136,7 +128,7 @@ static uint8_t final_status_difference(fdc_replay *replay, const fdc_access *pol
  */
 static uint8_t busy_status_difference(const fdc_replay *replay, const fdc_access *poll) {
     if (replay->parser.header.timed &&
-        poll->time + poll->span - replay->command_time < STATUS_DELAY)
+        poll->time + poll->span - replay->exchange.command.access.time < STATUS_DELAY)
         return 0;
     uint8_t got = fdc_board_peek(replay->board, FDC_REG_STATUS), value = poll->value;
     uint8_t bits = replay->board->chip.wd.type1_status
@@ -176,9 +168,8 @@ static uint8_t condition_difference(fdc_replay *replay, const fdc_access *poll, 
 void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll) {
     const fdc_wd179x *chip = &replay->board->chip.wd;
     bool status = poll->reg == FDC_REG_STATUS;
-    unsigned visible =
-        fdc_replay_conditions_in(poll, status ? FDC_WD_DRQ : 0xFF, chip->type1_status);
-    unsigned shown = fdc_replay_conditions_in(poll, poll->value, chip->type1_status);
+    unsigned visible = replay_conditions_in(poll, status ? FDC_WD_DRQ : 0xFF, chip->type1_status);
+    unsigned shown = replay_conditions_in(poll, poll->value, chip->type1_status);
     unsigned unseen = visible & ~replay->shown;
     if (chip->findings.first_lost)
         unseen &= ~FDC_SIGNAL_DRQ;
@@ -205,9 +196,15 @@ void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll) {
     else if (~poll->value & poll->mask & FDC_BETA_UNDRIVEN)
         replay_tolerate(replay, FDC_TOLERATED_UNDRIVEN);
     if (bits)
-        fdc_replay_mismatch(replay, poll, fdc_board_peek(replay->board, poll->reg), bits,
-                            FAULT_VALUE);
+        fdc_replay_differ(replay, poll, fdc_board_peek(replay->board, poll->reg), bits,
+                          FAULT_VALUE);
 
+    if (shown & (FDC_SIGNAL_INTRQ | REPLAY_DONE))
+        fdc_replay_see_end(replay, poll);
+    else
+        replay->exchange.last_wait = poll->time + poll->span;
+    if (final && chip->type1_status && ~poll->value & poll->mask & FDC_WD_WRITE_PROTECT)
+        replay->seen_writable |= !replay->board->cable.unit;
     replay->waiting = !shown;
     replay->plan.requested |= shown & FDC_SIGNAL_DRQ;
     replay->shown |= shown & replay_conditions(replay);
@@ -217,6 +214,6 @@ void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll) {
         fdc_host_get(replay->host, poll->reg);
     if (poll->span)
         lost += fdc_replay_pass(replay, poll->span, unseen & ~shown);
-    if (!shown)
+    if (!shown && !replay->exchange.adrift)
         fdc_replay_note_stall(replay, poll, lost);
 }

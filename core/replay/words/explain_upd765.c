@@ -1,5 +1,5 @@
 /* Says in words why the µPD765 answers otherwise than a trace. */
-#include "replay_private.h"
+#include "words.h"
 
 #define SAY(...) fdc_buffer_printf(text, __VA_ARGS__)
 
@@ -78,7 +78,7 @@ static void explain_status(const fdc_board *board, unsigned number, uint8_t got,
     unsigned place = 31 - (unsigned)__builtin_clz(bits | 1U);
     const status_bit *bit = &REGISTERS[number][place];
     bool ours = got >> place & 1;
-    SAY(": the trace has ST%u's %s %s; the chip %s because ", number, bit->name,
+    SAY("the trace has ST%u's %s %s; the chip %s because ", number, bit->name,
         ours ? "clear" : "set", ours ? "sets it" : "leaves it clear");
     const char *reason = ours ? bit->when_set : bit->when_clear;
     if (reason)
@@ -95,16 +95,16 @@ static void explain_data(const fdc_board *board, const fdc_access *access, uint8
     fdc_upd_command command = fdc_upd765_decode(chip->command[0]);
     unsigned place = chip->result_read;
     if (chip->phase != FDC_UPD_RESULT_PHASE)
-        SAY(": the trace has %02X for the data byte at offset %u; the %s has %02X", access->value,
+        SAY("the trace has %02X for the data byte at offset %u; the %s has %02X", access->value,
             chip->findings.bytes, chip->request ? "disk" : "chip offers none, and its register",
             got);
     else if (command == FDC_UPD_SENSE_INTERRUPT && place == 1)
-        SAY(": the trace has %u for the present cylinder; the chip has counted %u", access->value,
+        SAY("the trace has %u for the present cylinder; the chip has counted %u", access->value,
             got);
     else if (place < 3)
         explain_status(board, command == FDC_UPD_SENSE_DRIVE ? 3 : place, got, bits, text);
     else
-        SAY(": the trace has %02X for the result's %c; the chip gives %02X", access->value,
+        SAY("the trace has %02X for the result's %c; the chip gives %02X", access->value,
             "CHRN"[place - 3], got);
 }
 
@@ -120,23 +120,25 @@ static const char *meaning_of(uint8_t status) {
     return status & FDC_MSR_SEEKING ? "idle, with a seek not yet sensed" : "idle";
 }
 
-void fdc_explain_upd765(const fdc_board *board, const fdc_access *access, uint8_t got, uint8_t bits,
-                        replay_fault fault, fdc_buffer *text) {
+void fdc_explain_upd765(const fdc_board *board, const replay_difference *difference,
+                        fdc_buffer *text) {
     const fdc_upd765 *chip = &board->chip.upd;
-    if (fdc_upd765_command_length(chip->command[0]) == sizeof chip->command && !chip->command_count)
-        SAY(" sector %u", chip->command[4]);
-    else if (chip->phase == FDC_UPD_EXECUTION_PHASE && chip->command_count == sizeof chip->command)
-        SAY(" sector %u", chip->id[2]);
+    const fdc_access *access = difference->access;
+    uint8_t got = difference->got, bits = difference->bits;
+    if (access->reg == FDC_REG_DATA && difference->fault == FAULT_NEVER_CAME) {
+        SAY("the trace has 80 from Sense Interrupt Status; the chip has had %02X waiting for more "
+            "than a revolution",
+            got);
+        return;
+    }
     if (access->reg == FDC_REG_DATA) {
         explain_data(board, access, got, bits, text);
         return;
     }
-    SAY(": the trace has the main status %02X (%s); the chip has %02X (%s)", access->value,
+    SAY("the trace has the main status %02X (%s); the chip has %02X (%s)", access->value,
         meaning_of(access->value), got, meaning_of(got));
     if (chip->phase == FDC_UPD_RESULT_PHASE && chip->result_count > 2) {
         SAY(" because ");
         why_it_failed(board, text);
     }
-    if (fault == FAULT_NEVER_CAME)
-        SAY(". The trace polls on for more than a revolution and never sees it");
 }

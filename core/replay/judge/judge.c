@@ -1,0 +1,61 @@
+/* What holds for both chips, before each has its say. */
+#include "judge_private.h"
+
+static replay_verdict judge_hang(const fdc_replay *replay, const replay_difference *difference) {
+    const fdc_access *poll = difference->access;
+    replay_verdict verdict = {.kind = KIND_STAYS_BUSY, .theirs = (long)replay->plan.taken};
+    if (replay->host->signals & FDC_SIGNAL_DRQ)
+        verdict.kind = KIND_NO_REQUEST;
+    else if (poll->reg == FDC_REG_LATCH)
+        verdict.kind = KIND_NO_INTRQ;
+    else if (poll->reg == FDC_REG_DATA)
+        return (replay_verdict){
+            .kind = KIND_NO_SEEK_END, .culprit = &replay->moves.seek, .tentative = true};
+    return verdict_adrift(verdict);
+}
+
+/* In timed mode: whether only the moment differs at which something shows. */
+static bool is_of_the_moment(const fdc_replay *replay, const replay_difference *difference) {
+    if (difference->access->reg != FDC_REG_STATUS)
+        return difference->access->reg == FDC_REG_LATCH;
+    return difference->bits &
+           (replay_is_wd179x(replay) ? FDC_WD_BUSY | FDC_WD_DRQ : FDC_MSR_REQUEST);
+}
+
+/* What such a write does to the running command is undefined, but it starts no other. */
+static replay_verdict judge_while_busy(const fdc_replay *replay,
+                                       const replay_difference *difference) {
+    const replay_exchange *exchange = &replay->exchange;
+    const fdc_access *access = difference->access;
+    bool requests =
+        access->reg == FDC_REG_DATA ||
+        difference->bits & access->value & (access->reg == FDC_REG_LATCH ? FDC_BETA_DRQ : 0);
+    bool started =
+        exchange->ignored.opcode < FDC_WD_READ_SECTOR ? access->reg == FDC_REG_TRACK : requests;
+    replay_verdict verdict = verdict_tolerated(FDC_TOLERATED_UNDEFINED_RESULT);
+    if (started)
+        verdict = (replay_verdict){.kind = KIND_COMMAND_WHILE_BUSY, .culprit = &exchange->ignored};
+    verdict.doubts = PART_HEAD | PART_TRACK_REGISTER | PART_SECTOR_REGISTER | PART_READY;
+    return verdict_adrift(verdict);
+}
+
+static bool concerns_transfer(const fdc_replay *replay, const replay_difference *difference) {
+    uint8_t reg = difference->access->reg;
+    return replay->exchange.transfer && reg != FDC_REG_TRACK && reg != FDC_REG_SECTOR;
+}
+
+replay_verdict fdc_judge(fdc_replay *replay, const replay_difference *difference) {
+    const replay_exchange *exchange = &replay->exchange;
+    replay_verdict verdict;
+    if (difference->fault == FAULT_INDEX_STUCK)
+        return verdict_of(KIND_INDEX_STUCK, 0);
+    if (difference->fault == FAULT_NEVER_CAME)
+        return judge_hang(replay, difference);
+    if (exchange->ignored.access.line)
+        return judge_while_busy(replay, difference);
+    if (concerns_transfer(replay, difference) && fdc_judge_transfer(replay, difference, &verdict))
+        return verdict;
+    if (replay->mode == FDC_REPLAY_TIMED && is_of_the_moment(replay, difference))
+        return (replay_verdict){.kind = KIND_EXACT_TIME, .covers = COVERS_ALL};
+    return (replay_is_wd179x(replay) ? fdc_judge_wd179x : fdc_judge_upd765)(replay, difference);
+}

@@ -1,0 +1,147 @@
+/* The µPD765's main status and results. */
+#include "judge_private.h"
+
+enum {
+    UNIT_AND_HEAD = 0x07,
+    INTERRUPT_CODE = FDC_ST0_READY_CHANGED
+};
+
+static replay_verdict judge_main_status(const fdc_replay *replay,
+                                        const replay_difference *difference) {
+    uint8_t bits = difference->bits;
+    if (bits & FDC_MSR_SEEKING)
+        return verdict_of(KIND_SEEK_BITS, FDC_MSR_SEEKING);
+    if (bits == FDC_MSR_BUSY)
+        return verdict_of(KIND_BUSY_BIT, 0);
+    if (bits == FDC_MSR_EXECUTION)
+        return verdict_of(KIND_EXECUTION_BIT, 0);
+    bool moving =
+        replay->host->signals & FDC_SIGNAL_DRQ && difference->access->value & FDC_MSR_BUSY;
+    if (moving || !(difference->access->value & FDC_MSR_REQUEST))
+        return verdict_of(KIND_STATUS, 0);
+    return verdict_adrift(verdict_of(KIND_PHASES, 0));
+}
+
+static bool some_unit_seeks(const fdc_upd765 *chip) {
+    for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
+        if (chip->units[number].step_due != FDC_NEVER)
+            return true;
+    return false;
+}
+
+static replay_verdict judge_drive_status(const fdc_replay *replay, uint8_t bits, uint8_t theirs) {
+    replay_verdict verdict = {.kind = KIND_RESULT};
+    uint8_t bit = (uint8_t)(bits & -bits);
+    if (bits & UNIT_AND_HEAD)
+        return verdict_of(KIND_RESULT_UNIT, UNIT_AND_HEAD);
+    if (!replay_drive(replay)->unit.disk)
+        return verdict_of(KIND_OTHER_UNIT, 0);
+    if (bit == FDC_ST3_TWO_SIDED)
+        verdict.kind = KIND_DRIVE_SIDES;
+    else if (bit == FDC_ST3_TRACK0 && some_unit_seeks(&replay->board->chip.upd))
+        verdict = verdict_tolerated(FDC_TOLERATED_TIMING);
+    else if (bit == FDC_ST3_TRACK0)
+        verdict = fdc_judge_track0(replay, theirs & bit);
+    else if (bit == FDC_ST3_READY)
+        verdict = fdc_judge_ready(replay, theirs & bit);
+    else if (bit == FDC_ST3_WRITE_PROTECTED)
+        verdict = fdc_judge_protection(replay, theirs & bit);
+    verdict.bits = bit;
+    return verdict;
+}
+
+static replay_verdict judge_interrupt(const fdc_replay *replay,
+                                      const replay_difference *difference) {
+    const fdc_upd765 *chip = &replay->board->chip.upd;
+    const fdc_drive *drive = &replay->board->cable.drives[chip->result[0] & chip->unit_mask];
+    uint8_t bits = difference->bits, theirs = difference->access->value;
+    replay_verdict verdict = {.kind = KIND_RESULT,
+                              .culprit = &replay->moves.seek,
+                              .theirs = theirs,
+                              .ours = difference->got};
+    if (chip->result_count == 1)
+        return verdict_adrift((replay_verdict){
+            .kind = some_unit_seeks(chip) ? KIND_SENSE_DURING_SEEK : KIND_SENSE_IDLE,
+            .theirs = theirs});
+    if (!drive->unit.disk) {
+        verdict.kind = KIND_OTHER_UNIT;
+    } else if (chip->result_read) {
+        verdict.kind = KIND_PRESENT_CYLINDER;
+    } else if (bits & theirs & FDC_ST0_NOT_READY && !drive->motor) {
+        /* How long READY lasts is not known, but a seek on a disk that coasts is carried out. */
+        verdict.kind = KIND_READY;
+        if (!(theirs & FDC_ST0_ABNORMAL))
+            verdict = verdict_tolerated(FDC_TOLERATED_READY_CHANGE);
+    } else if (bits & FDC_ST0_NOT_READY) {
+        verdict = fdc_judge_ready(replay, !(theirs & FDC_ST0_NOT_READY));
+    } else if (bits & UNIT_AND_HEAD) {
+        return verdict_of(KIND_RESULT_UNIT, UNIT_AND_HEAD);
+    } else if (theirs != FDC_ST0_INVALID && !(bits & FDC_ST0_EQUIPMENT_CHECK)) {
+        return verdict;
+    } else if (bits & FDC_ST0_EQUIPMENT_CHECK && replay->doubts & PART_HEAD) {
+        verdict.kind = KIND_NONE;
+    }
+    verdict.adopt = ADOPT_COUNT;
+    verdict.doubts = drive->unit.disk ? PART_HEAD : 0;
+    return verdict_adrift(verdict);
+}
+
+/* The flag that most likely caused the others comes first. */
+static replay_verdict judge_flags(const fdc_replay *replay, uint8_t st1, uint8_t st2) {
+    const fdc_upd765 *chip = &replay->board->chip.upd;
+    if (st1 & FDC_ST1_OVERRUN)
+        return (replay_verdict){.kind = chip->result[1] & FDC_ST1_OVERRUN ? KIND_LOST_DATA_MISSING
+                                                                          : KIND_LOST_DATA,
+                                .ours = chip->findings.first_lost,
+                                .follows = PART_BYTE_RATE};
+    if (st1 & FDC_ST1_NOT_WRITABLE)
+        return verdict_of(KIND_WRITE_PROTECT, 0);
+    if (st1 & FDC_ST1_DATA_ERROR || st2 & FDC_ST2_DATA_ERROR)
+        return fdc_judge_sector_flag(replay, KIND_CRC_ERROR);
+    if (st2 & FDC_ST2_CONTROL_MARK)
+        return fdc_judge_sector_flag(replay, KIND_DELETED_MARK);
+    bool search = st1 & (FDC_ST1_NO_DATA | FDC_ST1_MISSING_MARK) || st2 & FDC_ST2_MISSING_DATA_MARK;
+    if (search || st2 & (FDC_ST2_WRONG_CYLINDER | FDC_ST2_BAD_CYLINDER)) {
+        replay_kind kind = search ? KIND_NOT_FOUND_FLAGS : KIND_WRONG_CYLINDER_FLAGS;
+        return (replay_verdict){.kind = replay->doubts & PART_HEAD ? KIND_NONE : kind,
+                                .follows = if_head_is_unconfirmed(replay)};
+    }
+    return verdict_of(st1 == FDC_ST1_END_OF_CYLINDER ? KIND_END_OF_CYLINDER : KIND_RESULT, 0);
+}
+
+static replay_verdict judge_result(const fdc_replay *replay, const replay_difference *difference) {
+    const fdc_upd765 *chip = &replay->board->chip.upd;
+    const replay_plan *plan = &replay->plan;
+    unsigned place = chip->result_read;
+    uint8_t differ[REPLAY_FIRST_ID_RESULT] = {0};
+    if (!place && difference->bits & UNIT_AND_HEAD)
+        return verdict_of(KIND_RESULT_UNIT, UNIT_AND_HEAD);
+    for (unsigned i = place; i < REPLAY_FIRST_ID_RESULT && i < plan->result_count; i++)
+        differ[i] = plan->result[i] ^ chip->result[i];
+    if (place < REPLAY_FIRST_ID_RESULT)
+        differ[place] = difference->bits;
+
+    replay_verdict verdict = {.kind = KIND_RESULT_ID};
+    if (differ[0] & FDC_ST0_NOT_READY)
+        verdict = fdc_judge_ready(replay, chip->result[0] & FDC_ST0_NOT_READY);
+    else if (differ[1] || differ[2])
+        verdict = judge_flags(replay, differ[1], differ[2]);
+    else if (differ[0])
+        verdict.kind = differ[0] & ~INTERRUPT_CODE ? KIND_RESULT : KIND_TERMINATION_CODE;
+    verdict.covers = COVERS_RESULT;
+    return verdict;
+}
+
+replay_verdict fdc_judge_upd765(fdc_replay *replay, const replay_difference *difference) {
+    if (difference->access->reg != FDC_REG_DATA)
+        return judge_main_status(replay, difference);
+    if (replay->board->chip.upd.phase != FDC_UPD_RESULT_PHASE)
+        return verdict_of(KIND_DATA_REGISTER, 0);
+    if (replay->exchange.transfer)
+        return judge_result(replay, difference);
+    if (replay_upd765_command(replay) == FDC_UPD_SENSE_INTERRUPT)
+        return judge_interrupt(replay, difference);
+    if (replay_upd765_command(replay) == FDC_UPD_SENSE_DRIVE)
+        return judge_drive_status(replay, difference->bits, difference->access->value);
+    return verdict_adrift(verdict_of(KIND_RESULT, 0));
+}
