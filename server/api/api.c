@@ -19,8 +19,10 @@ bool api_serve(fdcd_request *request, const fdcd_route *route) {
         route->body != BODY_NONE ? request_header(request, "If-None-Match") : NULL;
     request->adds_only =
         unwanted && strcmp(unwanted, "*") == 0 && text_word_index(route->query, "replace") >= 0;
-    if (request->adds_only)
+    if (request->adds_only) {
         query_drop(request, "replace");
+        query_drop(request, "append");
+    }
     if (api_run_once(request, route))
         return true;
     if (request->adds_only && request->problem.kind == PROBLEM_FILE_EXISTS)

@@ -28,12 +28,13 @@ static bool export_image(fdcd_request *request) {
         !query_bool(request, "double_step", &options.double_step) ||
         !query_bool(request, "lossy", &options.lossy) || !query_bool(request, "check", &check))
         return false;
-    fdc_disk *disk = api_load_disk(request, &image);
+    options.lossy |= check;
+    fdc_notes losses = {0};
+    fdc_disk *disk =
+        options.lossy ? api_rescue_disk(request, &image, &losses) : api_load_disk(request, &image);
     if (!disk)
         return false;
-    options.lossy |= check;
     fdc_buffer file = {0};
-    fdc_notes losses = {0};
     fdc_error error;
     bool ok = fdc_export(disk, format, &options, &file, &losses, &error);
     fdc_disk_free(disk);

@@ -54,6 +54,7 @@ def test_if_none_match_guards_what_exists(api, image):
     hobeta = api.get(path + "/files/a.C", **{"as": "hobeta"}).body
     for answer in (api.put(path + "/files/a.C", b"second", headers=absent, replace=True),
                    api.put(path + "/files/a.C", b"second", headers=absent),
+                   api.put(path + "/files/a.C", b"second", headers=absent, append=True),
                    api.put(path + "/files/@0", b"second", headers=absent, replace=True),
                    api.post(path + "/files", hobeta, headers=absent, replace=True),
                    api.delete(path + "/files/a.C", headers=absent),
