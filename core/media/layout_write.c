@@ -1,6 +1,25 @@
 /* The first layer of a track: as a controller would format it. Most tracks need no more. */
 #include "layout_write_private.h"
 
+/* Equal bytes that no CRC covers, on a track that has no weak cells yet. */
+static void write_filler(fdc_writer *writer, uint8_t byte, uint32_t count) {
+    if (writer->encoding != FDC_MFM || writer->cell % 8 || !count ||
+        writer->cell + 16 * count > writer->track->length) {
+        fdc_write_repeat(writer, byte, count);
+        return;
+    }
+    uint8_t *cells = writer->track->cells + writer->cell / 8;
+    uint64_t four = fdc_mfm_cells(byte, byte & 1) * UINT64_C(0x0001000100010001);
+    size_t at = 0;
+    for (; at + 8 <= 2 * (size_t)count; at += 8)
+        fdc_put_be64(cells + at, four);
+    for (; at < 2 * (size_t)count; at += 2)
+        fdc_put_be16(cells + at, (uint16_t)four);
+    fdc_put_be16(cells, fdc_mfm_cells(byte, writer->previous_bit));
+    writer->cell += 16 * count;
+    writer->previous_bit = byte & 1;
+}
+
 /* Gap bytes up to `cell`, in step with what starts there. */
 static void write_gap_to(fdc_writer *writer, uint32_t cell) {
     if (cell <= writer->cell)
@@ -15,11 +34,11 @@ static void write_gap_to(fdc_writer *writer, uint32_t cell) {
         writer->cell += odd;
         writer->previous_bit = gap & 1;
     }
-    fdc_write_repeat(writer, gap, (cell - writer->cell) / byte_cells);
+    write_filler(writer, gap, (cell - writer->cell) / byte_cells);
 }
 
 static void write_preamble(fdc_writer *writer) {
-    fdc_write_repeat(writer, 0, fdc_preamble_bytes(writer->encoding));
+    write_filler(writer, 0, fdc_preamble_bytes(writer->encoding));
 }
 
 static void format_sector(const fdc_layout_plan *plan, unsigned index, fdc_writer *writer) {

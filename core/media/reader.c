@@ -1,5 +1,7 @@
 #include "reader.h"
 
+#include <string.h>
+
 #include "../base/bytes.h"
 #include "crc.h"
 #include "vector_private.h"
@@ -184,8 +186,21 @@ static bool find_mfm_mark(const fdc_reader *reader, uint64_t from, uint64_t limi
     return false;
 }
 
+/* A gap repeats itself every 16 cells, and no mark does so from its first cell to its last.
+ * Returns the first position from `from` on where a mark may reach out of one. */
+static uint64_t skip_gap(const fdc_reader *reader, uint64_t from, uint64_t limit) {
+    const fdc_track *track = reader->track;
+    if (!reads_as_stored(reader) || from >= track->length)
+        return from;
+    size_t start = from / 8, at = start, end = FDC_MIN(limit + 64, (uint64_t)track->length) / 8;
+    while (at + 10 <= end && memcmp(track->cells + at, track->cells + at + 2, 8) == 0)
+        at += 8;
+    return at > start + 8 ? 8 * (at - 6) : from;
+}
+
 bool fdc_find_mark(const fdc_reader *reader, fdc_encoding encoding, uint64_t from, uint64_t limit,
                    fdc_mark *mark) {
+    from = skip_gap(reader, from, limit);
     return encoding == FDC_FM ? search(reader, from, limit, sieve_fm, confirm_fm_mark, mark)
                               : find_mfm_mark(reader, from, limit, mark);
 }

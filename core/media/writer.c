@@ -51,9 +51,15 @@ void fdc_write_mark(fdc_writer *writer, uint8_t mark) {
         fdc_write_cells(writer, fdc_fm_cells(mark, index ? FDC_FM_INDEX_CLOCK : FDC_FM_MARK_CLOCK));
         return;
     }
-    for (int i = 0; i < 3; i++)
-        fdc_write_cells(writer, index ? FDC_MFM_C2 : FDC_MFM_A1);
-    fdc_write_cells(writer, fdc_mfm_cells(mark, writer->previous_bit));
+    uint32_t sync = index ? FDC_MFM_C2 : FDC_MFM_A1;
+    fdc_track_put(writer->track, writer->cell, sync << 16 | sync, 32);
+    fdc_track_put(writer->track, writer->cell + 32, sync << 16 | fdc_mfm_cells(mark, sync & 1), 32);
+    writer->cell += 64;
+    writer->previous_bit = mark & 1;
+    writer->crc =
+        fdc_crc_byte(index ? fdc_crc(FDC_CRC_PRESET, (const uint8_t[]){0xC2, 0xC2, 0xC2}, 3)
+                           : FDC_CRC_AFTER_SYNC,
+                     mark);
 }
 
 void fdc_write_crc(fdc_writer *writer, bool right) {

@@ -43,7 +43,8 @@ void fdc_grid_of_most_tracks(fdc_sink *sink, fdc_grid *grid) {
         grid->sectors = kinds[i] >> 16;
         grid->first = (uint8_t)(kinds[i] >> 8);
         grid->n = (uint8_t)kinds[i];
-        if (2 * most > sink->cylinders * sink->sides)
+        /* With two kinds of track there is a loss, whichever is chosen. */
+        if (sink->hasty || 2 * most > sink->cylinders * sink->sides)
             return;
     }
 }
