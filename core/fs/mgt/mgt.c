@@ -49,16 +49,20 @@ static bool is_labelled(const fdc_mgt_entry *first) {
     return first->spectrum[0] >= ' ' && first->spectrum[0] != 0xFF;
 }
 
-/* The map has the file's first sector, and about as many as the entry counts. */
+/* The map has the file's first sector. It may have far more than the entry counts, to keep the DOS
+ * off a game's own tracks; then the name must be text. */
 static bool is_likely_entry(const fdc_mgt_entry *entry) {
     unsigned mapped = 0, stated = fdc_get_be16(entry->sectors);
     int first = fdc_mgt_linked(entry->start);
+    bool is_text = true;
+    for (size_t i = 0; i < sizeof entry->name; i++)
+        is_text &= entry->name[i] >= ' ' && entry->name[i] <= '~';
     for (unsigned sector = FDC_MGT_FIRST_MAPPED; sector < FDC_MGT_SECTORS; sector++)
         mapped += fdc_mgt_maps(entry, sector);
     if ((entry->type & FDC_MGT_TYPE) == FDC_MGT_FOLDER)
         return !mapped && !stated;
     return first >= 0 && fdc_mgt_maps(entry, (unsigned)first) && stated <= FDC_MGT_SECTORS &&
-           (mapped == stated || !stated || mapped < 2 * stated + 2);
+           (mapped == stated || is_text);
 }
 
 /* A disk that never had a file or a label is all zeros, and so like any other blank one. */

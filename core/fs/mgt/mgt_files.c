@@ -15,6 +15,9 @@ enum {
     NO_RUN = 0xFF,
     ZX_BASIC = 1,
     SAM_BASIC = 16,
+    PACKED = 0x24,
+    PACKED_BITS = 0xF5,    /* of the flags */
+    AT_FOLDER_ENTRIES = 3, /* in a UNI-DOS folder's `spectrum` */
 
     /* In a Spectrum file's header. */
     AT_LENGTH = 1,
@@ -75,6 +78,12 @@ static uint32_t paged(const uint8_t *bytes) {
     return (bytes[0] & 0x1FU) * PAGE + fdc_get_le16(bytes + 1) % PAGE;
 }
 
+/* MasterBASIC can pack a file as it saves it. The entry then has the length of the unpacked. */
+static bool is_packed(const fdc_mgt_entry *entry) {
+    return TYPES[entry->type & FDC_MGT_TYPE].by == BY_SAM_HEADER &&
+           (entry->flags & PACKED_BITS) == PACKED;
+}
+
 static void read_spectrum_header(fdc_file *file, const uint8_t *header, unsigned type) {
     file->size = fdc_get_le16(header + AT_LENGTH);
     file->start = fdc_get_le16(header + AT_START);
@@ -94,6 +103,7 @@ static fdc_file file_of(const fdc_mgt_entry *entry, unsigned index, bool labelle
     file.size = TYPES[type].length;
     if (TYPES[type].by == BY_SAM_HEADER) {
         file.size = paged(entry->sam_length);
+        file.length = (int32_t)file.size;
         file.start = (int32_t)((paged(entry->sam_start) + PAGE) % (32 * PAGE));
         if (type == SAM_BASIC && entry->sam_run[0] != NO_RUN)
             file.autostart = fdc_get_le16(entry->sam_run + 1);
@@ -106,9 +116,12 @@ static fdc_file file_of(const fdc_mgt_entry *entry, unsigned index, bool labelle
     return file;
 }
 
-/* Adds those of the map's sectors that the file does not have yet. */
-static void add_mapped(fdc_mgt *mgt, fdc_node *node, const fdc_mgt_entry *entry, const bool *has) {
-    for (unsigned sector = FDC_MGT_FIRST_MAPPED; sector < FDC_MGT_SECTORS; sector++)
+/* Adds those of the map's sectors that the file does not have yet, until it has `most`. */
+static void add_mapped(fdc_mgt *mgt, fdc_node *node, const fdc_mgt_entry *entry, const bool *has,
+                       unsigned most) {
+    const fdc_file *file = fdc_tree_file(&mgt->tree, node);
+    for (unsigned sector = FDC_MGT_FIRST_MAPPED; sector < FDC_MGT_SECTORS && file->sectors < most;
+         sector++)
         if (fdc_mgt_maps(entry, sector) && !has[sector] &&
             !fdc_tree_add_sector(&mgt->tree, node, sector))
             return;
@@ -120,10 +133,12 @@ static bool follow(fdc_mgt *mgt, fdc_node *node, const fdc_mgt_entry *entry, boo
     fdc_tree *tree = &mgt->tree;
     fdc_file *file = fdc_tree_file(tree, node);
     unsigned type = entry->type & FDC_MGT_TYPE;
-    bool to_its_end = !node->header_size && !file->size, has[FDC_MGT_SECTORS] = {false};
+    bool to_its_end = is_packed(entry) || (!node->header_size && !file->size);
+    bool has[FDC_MGT_SECTORS] = {false};
     uint8_t bytes[FDC_MGT_SECTOR];
     for (const uint8_t *link = entry->start;
-         to_its_end ? link[0] || link[1] : file->sectors * LINK_AT < node->header_size + file->size;
+         to_its_end ? link[0] || link[1] || file->sectors * LINK_AT < node->header_size
+                    : file->sectors * LINK_AT < node->header_size + file->size;
          link = bytes + LINK_AT) {
         int sector = fdc_mgt_linked(link);
         if (sector < 0 || has[sector]) {
@@ -143,14 +158,14 @@ static bool follow(fdc_mgt *mgt, fdc_node *node, const fdc_mgt_entry *entry, boo
         if (!fdc_tree_add_sector(tree, node, (unsigned)sector))
             return true;
         if (!fdc_tree_read_sector(tree, node, (unsigned)sector, bytes, error)) {
-            add_mapped(mgt, node, entry, has);
+            add_mapped(mgt, node, entry, has, fdc_get_be16(entry->sectors));
             return !error->code;
         }
         if (labelled && file->sectors == 1 && TYPES[type].by == BY_SPECTRUM_HEADER)
             read_spectrum_header(file, bytes, type);
     }
     if (to_its_end)
-        file->size = file->sectors * LINK_AT;
+        file->size = file->sectors * LINK_AT - node->header_size;
     return true;
 }
 
@@ -160,7 +175,9 @@ bool fdc_mgt_add(fdc_mgt *mgt, const fdc_mgt_entry *entry, unsigned index, const
     unsigned type = entry->type & FDC_MGT_TYPE;
     fdc_name_text name =
         fdc_name_to_text(entry->name, fdc_name_trim(entry->name, sizeof entry->name));
-    const char *type_name = TYPES[type].name ? TYPES[type].name : "other";
+    const char *type_name = is_packed(entry)   ? "packed"
+                            : TYPES[type].name ? TYPES[type].name
+                                               : "other";
     char alias[sizeof name.text + 16];
     snprintf(alias, sizeof alias, "%s.%s", name.text, type_name);
     fdc_file file = file_of(entry, index, labelled);
@@ -174,7 +191,9 @@ bool fdc_mgt_add(fdc_mgt *mgt, const fdc_mgt_entry *entry, unsigned index, const
         mgt->mapped[sector] |= fdc_mgt_maps(entry, sector);
     if (TYPES[type].by == BY_MAP) {
         fdc_file *listed = fdc_tree_file(&mgt->tree, node);
-        add_mapped(mgt, node, entry, none);
+        /* A folder's map also has the sectors of the files in it. */
+        unsigned entries = file.folder && !labelled ? entry->spectrum[AT_FOLDER_ENTRIES] : 0;
+        add_mapped(mgt, node, entry, none, entries ? (entries + 1) / 2 : FDC_MGT_SECTORS);
         listed->size = file.folder ? 0 : listed->sectors * FDC_MGT_SECTOR;
         return true;
     }
