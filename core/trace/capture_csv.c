@@ -104,8 +104,10 @@ static bool read_levels(const char *cell, unsigned width, unsigned *levels, unsi
     size_t length = strlen(cell);
     uint32_t value;
     *levels = *unknown = 0;
+    if (length == 3 && cell[1] == '.' && cell[2] == '0') /* a data frame's */
+        length = 1;
     if ((length == width || length >= 8) && strspn(cell, "01xzu") == length) {
-        for (; *cell; cell++) {
+        for (; length--; cell++) {
             *levels = *levels << 1 | (*cell == '1');
             *unknown = *unknown << 1 | !trace_is_digit(*cell);
         }

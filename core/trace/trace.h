@@ -117,7 +117,7 @@ typedef struct {
     fdc_trace_warnings warnings;
 
     /* The rest is the parser's own. */
-    uint32_t line, joined_lines;
+    uint32_t line, joined_lines, opening_lines;
     bool signed_in, started, plain, is_vcd;
     uint64_t ticks;
     uint8_t registers[256]; /* by a port's low byte, plus one, where that alone decides */

@@ -5,6 +5,10 @@
 #include "../base/bytes.h"
 #include "capture_private.h"
 
+enum {
+    MOST_OPENING_LINES = 10000
+};
+
 static const char SEPARATORS[] = " \t,;";
 
 char *fdc_trace_word(char **text, bool hex) {
@@ -117,6 +121,10 @@ static bool begins_access(const fdc_trace_parser *parser, const char *text) {
  * that was not understood, with their unit in it. */
 static bool read_opening(fdc_trace_parser *parser, char *text, char *start, fdc_error *error) {
     bool known = false;
+    if (++parser->opening_lines > MOST_OPENING_LINES)
+        return parser->skipped_line
+                   ? fdc_trace_refuse_skipped(parser, error)
+                   : TRACE_FAIL(parser, error, "a header has at most %d lines", MOST_OPENING_LINES);
     if (strncmp(start, "sep=", 4) == 0 || fdc_capture_remark(parser, start))
         return true;
     if (strncmp(start, "source ", 7) != 0 && !fdc_trace_heading(parser, text, error))

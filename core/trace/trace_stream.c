@@ -128,6 +128,18 @@ static bool add_character(fdc_trace_parser *parser, uint8_t character, fdc_error
     return true;
 }
 
+/* Keeps the characters that `add_character` would only keep. Returns the first other. */
+static const uint8_t *keep_ordinary(fdc_trace_parser *parser, const uint8_t *at,
+                                    const uint8_t *end) {
+    size_t length = parser->text_length;
+    for (; at < end && length < FDC_TRACE_MAX_LINE && *at >= ' ' && *at <= '~'; at++)
+        parser->text[length++] = trace_plain(*at);
+    if (length > parser->text_length)
+        parser->previous = at[-1];
+    parser->text_length = length;
+    return at;
+}
+
 static bool feed_text(fdc_trace_parser *parser, const uint8_t *at, size_t size, fdc_error *error) {
     for (const uint8_t *end = at + size; at < end;) {
         fdc_access access;
@@ -143,6 +155,9 @@ static bool feed_text(fdc_trace_parser *parser, const uint8_t *at, size_t size, 
             at = next;
         } else if (!add_character(parser, *at++, error)) {
             return false;
+        } else if (parser->text_length && (parser->started || parser->table.delimiter) &&
+                   !parser->is_vcd) {
+            at = keep_ordinary(parser, at, end);
         }
     }
     return true;
