@@ -65,12 +65,15 @@ static void warn_of_unseen_lines(fdc_trace_parser *parser) {
     fdc_board_kind board = parser->header.model.kind;
     bool beta = board == FDC_BOARD_BETA128, at_pins = parser->capture.at_pins;
     if (beta && at_pins)
-        fdc_trace_warn(parser, WARN_ASSUMED_LINES,
-                       "port FF is not among the chip's pins, so DRQ and INTRQ are not compared, "
-                       "and it is set from side, drive, reset and dden%s%s%s",
-                       bits[ROLE_SIDE] ? "" : "; without side, that is side 0",
-                       bits[ROLE_DRIVE] ? "" : "; without drive, drive A",
-                       bits[ROLE_DDEN] ? "" : "; without dden, double density");
+        fdc_trace_warn(
+            parser, WARN_ASSUMED_LINES,
+            "port FF is not among the chip's pins, so it is made from their levels%s%s%s%s",
+            bits[ROLE_DRQ] && bits[ROLE_INTRQ]
+                ? ""
+                : "; without drq and intrq, it is not known when the host was waiting",
+            bits[ROLE_SIDE] ? "" : "; without side, that is side 0",
+            bits[ROLE_DRIVE] ? "" : "; without drive, drive A",
+            bits[ROLE_DDEN] ? "" : "; without dden, double density");
     else if (beta && !bits[ROLE_DOS] && !bits[ROLE_CS])
         fdc_trace_warn(parser, WARN_ASSUMED_LINES,
                        "without the signal dos, TR-DOS is taken as always paged in, so a "
@@ -94,8 +97,9 @@ static bool emit(fdc_trace_parser *parser, fdc_access access, fdc_time time, fdc
             warn_of_unseen_lines(parser);
         }
     }
-    access.count = 1;
-    bool ok = fdc_trace_emit(parser, &access, time, 0, error);
+    parser->capture.quiet_since = time + access.span;
+    access.count = access.span ? 2 : 1;
+    bool ok = fdc_trace_emit(parser, &access, time, access.span, error);
     parser->ticks = row_ticks;
     return ok;
 }
@@ -105,6 +109,29 @@ static bool emit_write(fdc_trace_parser *parser, fdc_register reg, unsigned valu
     return emit(parser,
                 (fdc_access){.reg = reg, .value = (uint8_t)value, .mask = 0xFF, .write = true},
                 time, error);
+}
+
+/* A rise of DRQ or INTRQ is told as a Beta128's host sees it: as the end of a wait at port FF. */
+static bool follow_requests(fdc_trace_parser *parser, fdc_time time, fdc_error *error) {
+    capture *wires = &parser->capture;
+    const uint16_t *bits = wires->used.bits;
+    uint8_t now = (uint8_t)(value_of(wires, ROLE_DRQ) * FDC_BETA_DRQ |
+                            value_of(wires, ROLE_INTRQ) * FDC_BETA_INTRQ);
+    fdc_access poll = {
+        .reg = FDC_REG_LATCH,
+        .value = wires->requests,
+        .span = time - wires->quiet_since,
+        .mask = (uint8_t)(bits[ROLE_DRQ] * FDC_BETA_DRQ | bits[ROLE_INTRQ] * FDC_BETA_INTRQ)};
+    wires->requests = now;
+    if (!(now & ~poll.value) || !wires->accesses) {
+        if (now != poll.value)
+            wires->quiet_since = time;
+        return true;
+    }
+    if (poll.span && !emit(parser, poll, wires->quiet_since, error))
+        return false;
+    return emit(parser, (fdc_access){.reg = poll.reg, .value = now, .mask = poll.mask}, time,
+                error);
 }
 
 /* The chip's pins show no writes to the board's own ports, only the lines that those drive. */
@@ -121,7 +148,9 @@ static bool follow_board(fdc_trace_parser *parser, fdc_time time, fdc_error *err
         !emit_write(parser, FDC_REG_LATCH, latch, time, error))
         return false;
     wires->latch = (int)latch;
-    if (!wires->count_pending || board == FDC_BOARD_BETA128)
+    if (board == FDC_BOARD_BETA128)
+        return follow_requests(parser, time, error);
+    if (!wires->count_pending)
         return true;
     wires->count_pending = false;
     return board == FDC_BOARD_UPD765

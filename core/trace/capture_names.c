@@ -22,6 +22,8 @@ static const struct {
     [ROLE_SIDE] = {"side", 1, "side"},
     [ROLE_MOTOR] = {"motor", 1, "motor motoron"},
     [ROLE_TC] = {"tc", 1, "tc"},
+    [ROLE_DRQ] = {"drq", 1, "drq"},
+    [ROLE_INTRQ] = {"intrq", 1, "intrq irq"},
     [ROLE_DRIVE] = {"drive", 2, "drive"},
     [ROLE_ADDRESS] = {"address", 16, "address addr adr a ab register"},
     [ROLE_DATA] = {"data", 8, "data d db dal value"},
@@ -190,11 +192,12 @@ bool fdc_capture_choice(const char **text, capture_choice *choice, fdc_error *er
             ? strcmp(choice->key, "scope") != 0
             : choice->target.negated ||
                   choice->target.bit >= fdc_capture_role_width(choice->target.role))
-        return FDC_FAIL(error, FDC_BAD_INPUT,
-                        "signals: \"%s\" is not scope, rd, wr, cs, iorq, address, a0 to a15, data, "
-                        "d0 to d7, read_data, write_data, dos, side, drive, reset, dden, motor, tc "
-                        "or dack",
-                        choice->key);
+        return FDC_FAIL(
+            error, FDC_BAD_INPUT,
+            "signals: \"%s\" is not scope, rd, wr, cs, iorq, address, a0 to a15, data, "
+            "d0 to d7, read_data, write_data, dos, side, drive, reset, dden, motor, drq, intrq, tc "
+            "or dack",
+            choice->key);
     return (choice->name[0] && read_range(choice)) ||
            FDC_FAIL(error, FDC_BAD_INPUT,
                     "signals: \"%s\" is not like rd=NAME, rd=NAME:low, data=D8..D15 or cs=none",

@@ -22,6 +22,8 @@ typedef enum {
     ROLE_SIDE,
     ROLE_MOTOR,
     ROLE_TC,
+    ROLE_DRQ,
+    ROLE_INTRQ,
     ROLE_DRIVE, /* from here on, buses */
     ROLE_ADDRESS,
     ROLE_DATA,

@@ -66,8 +66,8 @@ struct fdc_trace_wiring {
         uint8_t role, shift, width, polarity;
     } taps[64];
     unsigned count;
-    uint16_t bits[16]; /* by role: those that have a tap */
-    char names[16][24];
+    uint16_t bits[18]; /* by role: those that have a tap */
+    char names[18][24];
     char scope[128];
     bool of_cpu;
 };
@@ -75,10 +75,12 @@ struct fdc_trace_wiring {
 struct fdc_trace_capture {
     struct fdc_trace_wiring named, nearby, used;
     unsigned named_roles;
-    uint16_t levels[16], unknown[16];
+    uint16_t levels[18], unknown[18];
     unsigned active_low;
     bool at_pins, is_ours, settled, began_in_strobe, counting, count_pending;
     int latch;
+    uint8_t requests;
+    fdc_time quiet_since;
     uint64_t accesses;
     struct {
         fdc_time time;
