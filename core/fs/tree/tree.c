@@ -33,6 +33,7 @@ static void lose(fdc_tree *tree, fdc_node *node, fdc_error_code code, const char
     if (node->fault)
         memcpy(node->fault, text, size);
     tree->short_of_memory |= !node->fault;
+    fdc_tree_file(tree, node)->fault = node->fault;
 }
 
 /* The end of a long path, from the start of a character. */
