@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "../../base/bytes.h"
+#include "../basic/basic_private.h"
 
 enum {
     MOST_MORE_TRACKS = 35,
@@ -212,6 +213,7 @@ static bool locate_catalogue(const fdc_fs *fs, unsigned index, fdc_place *place)
 const fdc_fs_class fdc_mgt_class = {
     .name = "mgt",
     .title = "+D or SAM",
+    .read_text = fdc_basic_read_text,
     .size = sizeof(fdc_mgt),
     .board = FDC_BOARD_KINDS,
     .detect = detect,

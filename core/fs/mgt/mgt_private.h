@@ -2,7 +2,7 @@
  * track 0 on, each with a map of its file's sectors, which also end in a link to the next.
  *
  * fs/mgt/ holds its directory and its files.
- * May use: fs/tree. */
+ * May use: fs/tree, fs/basic. */
 #ifndef FDC_FS_MGT_MGT_PRIVATE_H
 #define FDC_FS_MGT_MGT_PRIVATE_H
 
