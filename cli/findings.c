@@ -33,8 +33,20 @@ static void print_finding(const char *trace, const fdc_replay_finding *finding) 
         say_paragraph(stdout, 2, finding->explanation);
 }
 
+static void print_warnings(const char *trace, const fdc_trace_warnings *warnings) {
+    for (unsigned i = 0; i < warnings->count; i++) {
+        const fdc_trace_warning *warning = &warnings->items[i];
+        char place[256], kind[48] = "warning";
+        snprintf(place, sizeof place, "%.200s:%u", trace, warning->line);
+        if (warning->count > 1)
+            snprintf(kind, sizeof kind, "warning, %" PRIu64 " times", warning->count);
+        say_note(place, kind, warning->detail);
+    }
+}
+
 void print_findings(const char *trace, const fdc_replay_report *report, bool lines) {
     size_t faults = 0;
+    print_warnings(trace, report->warnings);
     for (size_t i = 0; i < report->finding_count; i++) {
         const fdc_replay_finding *finding = &report->findings[i];
         print_finding(trace, finding);
@@ -46,7 +58,10 @@ void print_findings(const char *trace, const fdc_replay_report *report, bool lin
         say(stdout, STYLE_GOOD, "ok:");
     else
         say(stdout, STYLE_BAD, "not ok:");
-    printf(" %zu fault%s in %" PRIu64 " command%s and %" PRIu64 " access%s\n", faults,
-           plural(faults), report->commands, plural(report->commands), report->accesses,
-           report->accesses == 1 ? "" : "es");
+    if (report->ok || faults)
+        printf(" %zu fault%s", faults, plural(faults));
+    else
+        printf(" nothing compared");
+    printf(" in %" PRIu64 " command%s and %" PRIu64 " access%s\n", report->commands,
+           plural(report->commands), report->accesses, report->accesses == 1 ? "" : "es");
 }

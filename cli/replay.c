@@ -95,13 +95,13 @@ static bool preset_header(cli_call *call, fdc_trace_header *header) {
         return FAIL_USAGE(call, "--clock is \"%s\", but takes a number such as 3500000", clock);
     header->has_board = board;
     header->clock = (uint64_t)ticks;
-    header->signals = flag_text(call, &signals_flag);
     return true;
 }
 
 static bool read_options(cli_call *call, replay_options *options) {
     fdc_chip_kind chip;
     options->chip = flag_text(call, &chip_flag);
+    options->signals = flag_text(call, &signals_flag);
     options->ignore = flag_text(call, &ignore_flag);
     options->protection_given = options->write_protected = flag_text(call, &protected_flag);
     if (options->chip && !fdc_chip_named(options->chip, &chip))

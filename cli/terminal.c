@@ -130,7 +130,7 @@ void say_paragraph(FILE *out, unsigned indent, const char *text) {
     fputc('\n', out);
 }
 
-static void say_note(const char *subject, const char *kind, const char *note) {
+void say_note(const char *subject, const char *kind, const char *note) {
     say(stderr, STYLE_PLAIN, "fdc: %s: ", subject);
     say(stderr, STYLE_ODD, "%s:", kind);
     say_line(stderr, STYLE_PLAIN, " %s", note);

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from support.daemon import ROOT
+
 PROGRAM = """
         org 32768
         di
@@ -44,9 +46,10 @@ def test_an_assembled_program_starts(fdc, shared, machine, script, trace):
     Path("game.asm").write_text(PROGRAM)
     subprocess.run(["pasmo", "game.asm", "game.bin"], check=True)
     fdc("make", *making, "--run", "32768", "title.scr", "game.bin@32768")
-    subprocess.run([sys.executable, "-B", shared / "boot" / script, making[0],
-                    os.environ["FDC_ROMS"], *trace, "--machine", machine, *starting,
-                    "--seconds", "30", "--memory", "memory"], check=True)
+    subprocess.run([sys.executable, "-B", shared / "boot" / script, fdc.folder / making[0],
+                    os.environ["FDC_ROMS"], *(fdc.folder / name for name in trace),
+                    "--machine", machine, *starting, "--seconds", "30",
+                    "--memory", fdc.folder / "memory"], check=True, cwd=ROOT)
     memory = Path("memory").read_bytes()
     assert int.from_bytes(memory[40000:40002], "little") == sum(table)
     assert memory[screen_at:screen_at + screen_size] == screen
