@@ -1,5 +1,6 @@
 #include "archive.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,8 +27,10 @@ bool archive_is_zip(const uint8_t *bytes, size_t size) {
     return size >= 4 && (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "PK\5\6", 4) == 0);
 }
 
+/* libzip reports some failed allocations as no error, or as a fault of the file. So `errno` is
+ * cleared before it is called. */
 static bool fail_zip(fdcd_problem *problem, const char *name, zip_error_t *error) {
-    if (zip_error_code_zip(error) == ZIP_ER_MEMORY)
+    if (zip_error_code_zip(error) == ZIP_ER_MEMORY || errno == ENOMEM)
         return FAIL_MEMORY(problem);
     return FAIL(problem, PROBLEM_BAD_IMAGE, "the ZIP's %s%.200s cannot be read: %s",
                 name ? "entry " : "directory", name ? name : "", zip_error_strerror(error));
@@ -55,6 +58,7 @@ static bool unpack(fdcd_archive *archive, unsigned index, int limit_mb, size_t s
     const char *name = archive->names[index];
     size_t most = ((size_t)limit_mb << 20) - spent;
     zip_stat_t stated;
+    errno = 0;
     if (zip_stat_index(archive->zip, archive->indexes[index], 0, &stated) != 0)
         return fail_zip(problem, NULL, zip_get_error(archive->zip));
     if (stated.size <= most) {
@@ -121,6 +125,7 @@ static bool open_zip(fdcd_archive *archive, const uint8_t *bytes, size_t size,
                     ARCHIVE_LIMIT_ENTRIES);
     zip_error_t error;
     zip_error_init(&error);
+    errno = 0;
     zip_source_t *source = zip_source_buffer_create(bytes, size, 0, &error);
     archive->zip = source ? zip_open_from_source(source, ZIP_RDONLY, &error) : NULL;
     if (!archive->zip) {

@@ -14,7 +14,8 @@ typedef struct {
     fdcd_image_file *image;
     fdcd_problem *problem;
     bool failed;
-    unsigned last; /* the last file that passed a test */
+    bool passed_over; /* there are other images */
+    unsigned last;    /* the last file that passed a test */
 } search;
 
 const char *without_folders(const char *path) {
@@ -67,6 +68,16 @@ static bool has_image_name(search *work, unsigned index, const char *path) {
     return fdc_format_of_extension(path) && !image_file_is_track(path);
 }
 
+/* The formats of version 0.1.0, which end with SCP. A ZIP that it opened must stay unambiguous. */
+static bool has_first_choice_name(search *work, unsigned index, const char *path) {
+    (void)work, (void)index;
+    const fdc_format *format = fdc_format_of_extension(path), *last = fdc_format_named("scp");
+    unsigned i = 0;
+    while (fdc_format_at(i) != format && fdc_format_at(i) != last)
+        i++;
+    return fdc_format_at(i) == format;
+}
+
 static bool has_image_content(search *work, unsigned index, const char *path) {
     (void)path;
     const fdc_buffer *content = archive_unpack(work->archive, index, work->problem);
@@ -89,6 +100,19 @@ static unsigned select_files(search *work, file_test *passes) {
     if (choices->text.failed)
         work->failed = !FAIL_MEMORY(work->problem);
     return found;
+}
+
+static unsigned select_images(search *work) {
+    unsigned found = select_files(work, has_image_name);
+    if (found < 2)
+        return found;
+    work->passed_over = select_files(work, has_first_choice_name) == 1;
+    return work->passed_over ? 1 : select_files(work, has_image_name);
+}
+
+static bool warn(search *work, const char *warning) {
+    fdc_notes_add(&work->image->warnings, "%s", warning);
+    return !work->image->warnings.text.failed || FAIL_MEMORY(work->problem);
 }
 
 static bool fail_choice(search *work, unsigned found) {
@@ -130,24 +154,23 @@ static bool read_found(search *work, unsigned found) {
     snprintf(image->entry, sizeof image->entry, "%s", without_folders(path));
     const char *name =
         fdc_format_of_extension(path) || !work->hints->name ? path : work->hints->name;
-    return read_bare(content->data, content->size, name, work->hints->format, image, problem) ||
-           FAIL(problem, problem->kind, "the ZIP's entry %.100s: %s", image->entry,
-                problem->detail);
+    if (!read_bare(content->data, content->size, name, work->hints->format, image, problem))
+        return FAIL(problem, problem->kind, "the ZIP's entry %.100s: %s", image->entry,
+                    problem->detail);
+    return !work->passed_over ||
+           warn(work, "the ZIP's other images are passed over; \"entry\" chooses one");
 }
 
 /* An image beside a disk's streams has been made of them, and is what most users are after. */
 static bool read_beside_streams(search *work) {
     const char *stream = work->files.names[work->last];
-    unsigned found = select_files(work, has_image_name);
+    unsigned found = select_images(work);
     if (!work->failed && (!found || work->hints->format == fdc_format_named("kryoflux")))
         return read_streams(work, NULL);
     if (found > 1)
         fdc_notes_add(&work->image->choices, "%s", stream);
-    if (!read_found(work, found))
-        return false;
-    fdc_notes_add(&work->image->warnings,
-                  "the ZIP's KryoFlux streams are passed over; format kryoflux reads them");
-    return !work->image->warnings.text.failed || FAIL_MEMORY(work->problem);
+    return read_found(work, found) &&
+           warn(work, "the ZIP's KryoFlux streams are passed over; format kryoflux reads them");
 }
 
 static bool read_zip(search *work) {
@@ -160,7 +183,7 @@ static bool read_zip(search *work) {
         return read_beside_streams(work);
     found = select_files(work, is_any);
     if (found > 1)
-        found = select_files(work, has_image_name);
+        found = select_images(work);
     return read_found(work, found ? found : select_files(work, has_image_content));
 }
 

@@ -7,7 +7,9 @@ from dataclasses import replace
 import pytest
 from support.archival_files import (SYNC, Block, ctraw, dmk, element, imd, ipf, ipf_sector,
                                     kryoflux, mfm, mfm_track, packed, zip_of)
+from support.faults import Faults
 from support.image_files import Imported, Sector, bit_string, dsk, noise, plain_tracks, trd
+from test_failures import under_each_failing_allocation
 
 NINE = plain_tracks(1, 1)[0]
 CELLS = mfm_track(NINE)
@@ -267,3 +269,20 @@ def test_names_and_hints_around_known_formats(api):
     assert Imported(api, raw, name="a.img").export("img") == raw
     assert Imported(api, raw, format="img").export("img") == raw
     assert "extension" not in Imported(api, noise(737280), name="a.raw").warnings
+
+
+@pytest.mark.parametrize("file", [
+    ipf({(0, 0): [ipf_sector(s, 1900, weak=s.r // 9) for s in NINE]}),
+    ctraw({(0, 0): [spoilt(CELLS, 4000, i) for i in range(2)]}),
+    zip_of({"t00.0.raw": kryoflux([spoilt(CELLS, 4000, i) for i in range(2)])}),
+    dmk([[(s, False) for s in NINE]]), imd(bytes([5, 0, 0, 1, 0, 1, 2, 0]))],
+    ids="ipf ctraw kryoflux dmk imd".split())
+def test_a_failing_allocation_gives_no_wrong_disk(start_daemon, tmp_path, file):
+    faults = Faults.create(tmp_path / "faults")
+    api = start_daemon(env=faults.env).api
+    right = Imported(api, file)
+    attempts = under_each_failing_allocation(
+        faults, lambda _: api.post("/v1/images/import", file), stride=1)
+    for answer in [answer for _, answer in attempts if answer]:
+        assert answer.json["warnings"] == right.json["warnings"]
+        assert api.get(f"/v1/images/{answer.json['id']}/tracks").json == right.get("/tracks").json

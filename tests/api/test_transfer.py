@@ -73,6 +73,13 @@ def test_a_zip_of_several_names_them(api):
         assert Imported(api, file, entry=entry).format == format
 
 
+def test_a_zip_that_the_first_release_opened_still_gives_that_image(api):
+    file = zip_of({"game.ipf": b"CAPS", "game.dsk": DSK, "game.raw": b"CAPS"})
+    image = Imported(api, file)
+    assert image.format == "edsk" and "other images are passed over" in image.warnings
+    assert "entry game.ipf" in api.post("/v1/images/import", file, entry="game.ipf").problem(422)
+
+
 def test_zip_limits(api):
     bomb = zip_of({"a.trd": bytes(73 << 20)})
     assert "72 MiB" in api.post("/v1/images/import", bomb).problem(413)
@@ -104,7 +111,8 @@ def test_export_refusals(api):
     assert api.get(url, format="trd", lossy=True).body == bytes(655360)
 
 
-@pytest.mark.parametrize("format", "fdi udi hfe hfe3 mfm dsk edsk scp imd dmk opd d40 d80 sad".split())
+@pytest.mark.parametrize(
+    "format", "fdi udi hfe hfe3 mfm dsk edsk scp imd dmk opd d40 d80 sad".split())
 def test_an_unformatted_disk_stays_so(api, format):
     made = api.post("/v1/images", {"cylinders": 3}, expect=201).json
     image = Imported(api, api.get(f"/v1/images/{made['id']}/export", format=format).body)

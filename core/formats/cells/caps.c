@@ -34,13 +34,14 @@ int fdc_caps_sniff(const uint8_t *bytes, size_t size, bool ctraw) {
     return is_dump == ctraw ? fdc_sniff_signature(bytes, size, "CAPS") : FDC_SNIFF_NO;
 }
 
-bool fdc_caps_fail(fdc_source *source, const fdc_caps_track *track, const char *format, ...) {
+void fdc_caps_error(fdc_source *source, const fdc_caps_track *track, const char *format, ...) {
     char fault[200];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(fault, sizeof fault, format, arguments);
     va_end(arguments);
-    return FDC_SOURCE_FAIL(source, "cylinder %u side %u: %s", track->cylinder, track->side, fault);
+    fdc_error_set(source->error, FDC_BAD_IMAGE, "cylinder %u side %u: %s", track->cylinder,
+                  track->side, fault);
 }
 
 static bool has_words(fdc_source *source, const record *at, unsigned words) {
@@ -93,7 +94,7 @@ static bool add_track(fdc_source *source, const fdc_caps_kind *kind, const recor
                         at->offset, track.cylinder, track.side, FDC_MAX_CYLINDERS, FDC_MAX_SIDES);
     for (unsigned i = 0; i < file->count; i++)
         if (file->tracks[i].cylinder == track.cylinder && file->tracks[i].side == track.side)
-            return fdc_caps_fail(source, &track, "it is listed again at offset %zu", at->offset);
+            return FDC_CAPS_FAIL(source, &track, "it is listed again at offset %zu", at->offset);
     file->tracks[file->count++] = track;
     return true;
 }

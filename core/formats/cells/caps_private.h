@@ -38,8 +38,10 @@ int fdc_caps_sniff(const uint8_t *bytes, size_t size, bool ctraw);
 /* Lists at least one track in the zeroed `file`, and warns of wrong CRCs. */
 bool fdc_caps_list(fdc_source *source, const fdc_caps_kind *kind, fdc_caps_file *file);
 
-/* Fails the import with a fault of that track, and is false. */
-bool fdc_caps_fail(fdc_source *source, const fdc_caps_track *track, const char *format, ...)
+void fdc_caps_error(fdc_source *source, const fdc_caps_track *track, const char *format, ...)
     FDC_PRINTF(3, 4);
+
+/* Fails the import with a fault of a track, and is false. */
+#define FDC_CAPS_FAIL(...) (fdc_caps_error(__VA_ARGS__), false)
 
 #endif

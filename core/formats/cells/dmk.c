@@ -8,7 +8,7 @@ enum {
     ROOMY_TRACK_SIZE = 0x2940,
     DOUBLE_DENSITY_BYTES = 6400,
     MOST_FM_BYTES = 5600, /* an 8-inch track has 5,208 */
-    ID_BYTES = 7, /* with the mark and the CRC */
+    ID_BYTES = 7,         /* with the mark and the CRC */
 };
 
 typedef struct {
@@ -113,6 +113,8 @@ static bool set_mark(udi_track *bytes, uint32_t at, fdc_encoding encoding, uint8
 
 /* The file says where the ID marks are. The others are found where a controller would look. */
 static void set_marks(dmk_track *track, udi_track *bytes) {
+    if (!bytes->length)
+        return;
     for (uint32_t at = 0; at < track->ids[0].at; at++)
         if (bytes->bytes[at] == FDC_MARK_INDEX && set_mark(bytes, at, track->ids[0].encoding, 0xC2))
             break;

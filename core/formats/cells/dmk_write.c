@@ -12,7 +12,9 @@ static uint32_t common_size(fdc_sink *sink) {
     uint32_t cells = 0;
     for (unsigned i = 0; i < sink->cylinders * sink->sides; i++) {
         const fdc_track *track = fdc_disk_track(sink->disk, i / sink->sides, i % sink->sides);
-        fdc_scan_track(track && track->length > cells ? track : NULL, &sink->scan);
+        if (!track || track->length <= cells)
+            continue;
+        fdc_scan_track(track, &sink->scan);
         if (sink->scan.count)
             cells = track->length;
     }

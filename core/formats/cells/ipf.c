@@ -46,7 +46,7 @@ static bool read_block(const ipf_builder *build, uint32_t encoder, ipf_block *bl
                          .gap_byte = (uint8_t)fdc_caps_word(words, 6),
                          .data_at = fdc_caps_word(words, 7)};
     return coding == MFM_BLOCK || coding == RAW_BLOCK ||
-           fdc_caps_fail(build->source, build->track, "block %u has the unknown coding %u",
+           FDC_CAPS_FAIL(build->source, build->track, "block %u has the unknown coding %u",
                          build->block, coding);
 }
 
@@ -70,9 +70,9 @@ static bool read_track(fdc_source *source, const fdc_caps_track *track, uint32_t
     if (density == UNFORMATTED || !blocks)
         return true;
     if (!track->area)
-        return fdc_caps_fail(source, track, "its DATA record is missing");
+        return FDC_CAPS_FAIL(source, track, "its DATA record is missing");
     if (blocks > MOST_BLOCKS || blocks > track->size / BLOCK_SIZE)
-        return fdc_caps_fail(source, track, "%u blocks are more than its %u bytes hold, or than %d",
+        return FDC_CAPS_FAIL(source, track, "%u blocks are more than its %u bytes hold, or than %d",
                              blocks, track->size, MOST_BLOCKS);
     ipf_builder build = {.source = source, .track = track};
     uint64_t length = 0;
@@ -84,7 +84,7 @@ static bool read_track(fdc_source *source, const fdc_caps_track *track, uint32_t
     if (!fdc_source_check_length(source, track->cylinder, track->side, length))
         return false;
     if (length < FDC_TRACK_MIN_CELLS)
-        return fdc_caps_fail(source, track, "%u cells are too few for a track", (unsigned)length);
+        return FDC_CAPS_FAIL(source, track, "%u cells are too few for a track", (unsigned)length);
     if (!(build.writer.track = fdc_track_new((uint32_t)length)))
         return FDC_FAIL_MEMORY(source->error);
     fdc_disk_put(source->disk, track->cylinder, track->side, build.writer.track);

@@ -36,7 +36,7 @@ typedef struct {
 } gap_stream;
 
 static bool fail_block(const ipf_builder *build, const char *fault) {
-    return fdc_caps_fail(build->source, build->track, "block %u %s", build->block, fault);
+    return FDC_CAPS_FAIL(build->source, build->track, "block %u %s", build->block, fault);
 }
 
 /* Reads the element at `*at`, and moves past it. Type `bare` has a size but no content. */
@@ -127,7 +127,7 @@ static void write_gap_stream(ipf_builder *build, gap_stream *stream, bool is_mfm
         stream->cells += more * step;
     }
     uint64_t skip = backward ? stream->cells - cells : 0;
-    for (const pattern *bits = stream->patterns; cells; bits++) {
+    for (const pattern *bits = stream->patterns; bits < stream->patterns + stream->count; bits++) {
         uint64_t size = bits->bits << is_mfm, from = FDC_MIN(skip, size);
         uint64_t part = FDC_MIN(size - from, cells);
         write_pattern(build, bits, is_mfm, from, from + part);

@@ -94,7 +94,7 @@ static bool read_revolutions(fdc_source *source, const fdc_caps_track *track, co
                              input *packed) {
     const uint8_t *stated = take(packed, 1), *sizes = stated ? take(packed, 2U * *stated) : NULL;
     if (!sizes)
-        return fdc_caps_fail(source, track, "its list of revolutions is cut short");
+        return FDC_CAPS_FAIL(source, track, "its list of revolutions is cut short");
     unsigned count = FDC_MIN(*stated, (unsigned)FDC_FLUX_MAX_REVOLUTIONS);
     uint32_t index[FDC_FLUX_MAX_REVOLUTIONS + 1] = {0};
     for (unsigned i = 0; i < count; i++)
@@ -105,7 +105,7 @@ static bool read_revolutions(fdc_source *source, const fdc_caps_track *track, co
     if (!cells)
         return FDC_FAIL_MEMORY(source->error);
     bool done = unpack(packed, index, count, cells) ||
-                fdc_caps_fail(source, track, "its packed cells are damaged before offset %zu",
+                FDC_CAPS_FAIL(source, track, "its packed cells are damaged before offset %zu",
                               (size_t)(packed->at - source->bytes));
     if (done && count == *stated &&
         crc32(0, cells, index[count] / 8) != fdc_caps_word(header, PACK_CRC))
@@ -118,13 +118,13 @@ static bool read_revolutions(fdc_source *source, const fdc_caps_track *track, co
 
 static bool read_track(fdc_source *source, const fdc_caps_track *track) {
     if (!track->area)
-        return fdc_caps_fail(source, track, "its DATA record is missing");
+        return FDC_CAPS_FAIL(source, track, "its DATA record is missing");
     input packed = {track->area, track->area + track->size};
     const uint8_t *sizes = take(&packed, AREA_HEADER_SIZE);
     const uint8_t *header =
         sizes && take(&packed, fdc_get_be32(sizes)) ? take(&packed, PACK_HEADER_SIZE) : NULL;
     if (!header || !fdc_sniff_signature(header, PACK_HEADER_SIZE, "PACK"))
-        return fdc_caps_fail(source, track, "its data at offset %zu has no packed cells",
+        return FDC_CAPS_FAIL(source, track, "its data at offset %zu has no packed cells",
                              (size_t)(track->area - source->bytes));
     return read_revolutions(source, track, header, &packed);
 }
