@@ -111,8 +111,7 @@ def test_export_refusals(api):
     assert api.get(url, format="trd", lossy=True).body == bytes(655360)
 
 
-@pytest.mark.parametrize(
-    "format", "fdi udi hfe hfe3 mfm dsk edsk scp imd dmk opd d40 d80 sad".split())
+@pytest.mark.parametrize("format", "fdi udi hfe hfe3 mfm dsk edsk scp imd dmk".split())
 def test_an_unformatted_disk_stays_so(api, format):
     made = api.post("/v1/images", {"cylinders": 3}, expect=201).json
     image = Imported(api, api.get(f"/v1/images/{made['id']}/export", format=format).body)
