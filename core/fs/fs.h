@@ -190,7 +190,7 @@ bool fdc_fs_locate_catalogue(const fdc_fs *fs, unsigned index, fdc_place *place)
 typedef enum {
     FDC_CONTENT_GUESS, /* text, if the file is to be a program and starts like a listing */
     FDC_CONTENT_TEXT,  /* BASIC as text */
-    FDC_CONTENT_BYTES, /* not to be tokenised */
+    FDC_CONTENT_BYTES, /* the content itself, even if it looks like text or a header */
 } fdc_content_form;
 
 typedef struct {

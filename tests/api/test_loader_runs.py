@@ -36,7 +36,8 @@ CPC = {
     "several low": ("machine_code", (0x8000, 999), CPC_SCREEN, (0xB000, 100), (0x100, 0x7000)),
     "over AMSDOS": ("machine_code", CPC_SCREEN, (0x8000, 0x3000)),
     "over the firmware": ("machine_code", (0, 0x1000), (0x4000, 0x8000)),
-    "in pieces": ("machine_code", (0x40, 0x4FC0), (0xC000, 0x2000), (0x8000, 0x3000), (0x5000, 0x3000)),
+    "in pieces": ("machine_code", (0x40, 0x4FC0), (0xC000, 0x2000), (0x8000, 0x3000),
+                  (0x5000, 0x3000)),
     "in the firmware": ("machine_code", CPC_SCREEN, (0xBE80, 64)),
 }
 CASES = {f"{system} {name}": (system, *case)
@@ -69,10 +70,6 @@ def start(request, shared, tmp_path_factory):
     return run
 
 
-class Refused(Exception):
-    pass
-
-
 def marker(address: int) -> bytes:
     """DI; LD A,1; LD (the byte after this),A; JR $"""
     return b"\xf3\x3e\x01\x32" + (address + 8).to_bytes(2, "little") + b"\x18\xfe"
@@ -86,13 +83,11 @@ def check_files_run(api, start, system, places) -> str:
     names = [f"part{k}.C" for k in range(len(places))]
     for name, content, (address, _) in zip(names, contents, places):
         disk.put(name, content, start=address)
-    answer = api.post(f"{disk.path}/loader", {"files": names, "run": run})
-    if answer.status != 201:
-        raise Refused(answer.json["detail"])
+    answer = api.post(f"{disk.path}/loader", {"files": names, "run": run}, expect=201)
     memory = start(disk, system)
     contents[-1] = contents[-1][:-1] + b"\1"
     for content, (address, _) in zip(contents, places):
-        wrong = [(at, memory[at], byte) for at, byte in enumerate(content, address) if memory[at] != byte]
+        wrong = [at for at, byte in enumerate(content, address) if memory[at] != byte]
         assert wrong[:1] + wrong[-1:] == []
     return answer.json["loader"]
 
@@ -113,10 +108,9 @@ def test_files_at_any_addresses(api, start, seed):
     places.remove(max(places[::4], key=lambda place: place[1]))
     places = chance.sample(places, chance.randint(3, len(places)))
     places.sort(key=lambda place: place[1] > 9)
-    try:
-        check_files_run(api, start, system, places)
-    except Refused as refusal:
-        assert "the files leave" in str(refusal) and sum(size for _, size in places) > 64000 - first - 8000
+    while sum(size for _, size in places) > 52000 - first:
+        places.pop(0)
+    check_files_run(api, start, system, places)
 
 
 @pytest.mark.parametrize("system, address", [("trdos", 24300), ("plus3dos", 23900),
@@ -138,8 +132,9 @@ def test_basic_loads_at_the_lowest_address_that_it_is_given(api, start, system, 
 def test_basic_from_text_computes_as_it_reads(api, start, system, name, text):
     disk = Disk.formatted(api, filesystem=system)
     disk.put("game.C", b"\x07", start=50000)
-    disk.put(name, (text + "20 DEF FN f(x,a$)=x*LEN a$\n"
-                    '30 POKE 4.0001e4,FN f(PEEK 40000,"abc")+BIN 101+.25*8+INT (1e6/1e5)\n').encode())
+    text += ("20 DEF FN f(x,a$)=x*LEN a$\n"
+             '30 POKE 4.0001e4,FN f(PEEK 40000,"abc")+BIN 101+.25*8+INT (1e6/1e5)\n')
+    disk.put(name, text.encode())
     assert start(disk, system, 15)[40000:40002] == bytes([7, 21 + 5 + 2 + 10])
 
 

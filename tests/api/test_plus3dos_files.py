@@ -125,3 +125,42 @@ def test_verify_finds_a_block_in_two_files(disk):
     result = disk.job("verify")
     assert result["board"] == "plus3"
     assert [(at["index"], at["code"]) for at in result["catalogue_faults"]] == [(1, "overlap")]
+
+
+def cpc_disk(api, cylinders, first=0xC1, **layout):
+    return Disk.formatted(api, cylinders=cylinders, sides=1, board="plus3", layout={
+        "sectors": 9, "n": 2, "fill": "e5", "first_sector": first} | layout)
+
+
+@pytest.mark.parametrize("cylinders, sectors, free", [(4, 9, 32), (3, 8, 18)])
+def test_a_disk_smaller_than_its_format_has_only_its_own_room(api, cylinders, sectors, free):
+    disk = cpc_disk(api, cylinders, sectors=sectors)
+    assert disk.listing()["free_sectors"] == free
+    api.put(disk.file("a"), noise(free * 512 + 1)).problem(422, "disk_full")
+    assert disk.put("a", noise(free * 512))["free_sectors"] == 0
+    assert disk.get("a") == noise(free * 512)
+
+
+@pytest.mark.parametrize("cylinders, content", [
+    (2, b""), (3, noise(512)), (3, bytes(512)), (3, b"\nSome words, and no directory.\r" * 16)])
+def test_a_disk_that_only_boots_has_no_file_system(api, cylinders, content):
+    disk = cpc_disk(api, cylinders, first=0x41)
+    if content:
+        disk.poke(0x41, 0, content, cylinder=2)
+    assert (disk.listing()["filesystem"], disk.listing()["items"]) == ("none", [])
+
+
+def test_other_data_in_a_directory_is_not_listed(api):
+    disk = cpc_disk(api, 3)
+    disk.put("real", b"1")
+    disk.poke(0xC4, 0, bytes(range(1, 256, 8)))
+    assert [item["name"] for item in disk.listing()["items"]] == ["REAL"]
+    assert "entry 48" in disk.job("verify")["catalogue_faults"][0]["detail"]
+
+
+@pytest.mark.parametrize("name, files", [
+    ("corsarios", None), ("cosanostra", None), ("grotemburg", None), ("krypton", None),
+    ("captainblood", 64), ("apb", 10)])
+def test_real_disks_with_and_without_a_directory(api, shared, name, files):
+    listing = Disk.real(api, shared / f"boot/disks/{name}.dsk.gz").listing()
+    assert (listing["dos"], len(listing["items"])) == (("AMSDOS", files) if files else (None, 0))

@@ -401,3 +401,14 @@ def test_a_disk_without_a_file_system_lists_as_such(api):
     assert (disk.listing()["filesystem"], disk.listing()["items"]) == ("none", [])
     assert "unformatted" in api.put(disk.file("a.C"), b"a").problem(422, "no_filesystem")
     disk.try_job("compact").problem(422, "no_filesystem")
+
+
+def test_sectors_of_another_cylinder_are_neither_read_nor_written(api):
+    disk = Disk.formatted(api, cylinders=4, sides=1)
+    disk.put("a.C", bytes(17 * 256))
+    disk.job("format", layout=[
+        {"cylinder": 2, "sectors": [{"c": 1, "r": r, "n": 1} for r in range(1, 17)]}])
+    assert "cylinder 2 side 0 sector 1 has the ID of cylinder 1, so the disk seems double" in (
+        api.get(disk.file("a.C")).problem(422))
+    with disk.unchanged():
+        assert "the ID of cylinder 1" in api.put(disk.file("b.C"), b"b").problem(422)

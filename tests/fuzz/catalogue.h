@@ -49,7 +49,8 @@ static inline void look_at(fdc_fs *fs) {
         if (!strchr(name.text, '@') && catalogue->kind == FDC_FS_TRDOS)
             require(fdc_fs_find(fs, name.text, strlen(name.text), file->name.user, &error));
         if (i < FILES_WATCHED && fdc_fs_describe(fs, file).sectors <= LARGEST_WATCHED)
-            fdc_fs_read(fs, file, (fdc_read_form)((file->sectors + i) % 5), &bytes, &error);
+            fdc_fs_read(fs, file, (fdc_read_form)((file->sectors + i) % (FDC_READ_TEXT + 1)),
+                        &bytes, &error);
         fdc_buffer_free(&bytes);
     }
 }
@@ -95,6 +96,7 @@ static inline bool put_and_compare(fdc_fs *fs, const uint8_t *data, size_t size)
     bool keeps_order = catalogue->kind == FDC_FS_TRDOS;
     file.content = data;
     file.size = size;
+    file.form = FDC_CONTENT_BYTES;
     file.start = keeps_order ? FDC_FS_UNSET : 0;
     require(fdc_fs_parse_name(fs, name, strlen(name), &file.name, &error));
     for (unsigned i = 0; !keeps_order && i < count; i++)

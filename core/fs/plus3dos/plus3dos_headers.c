@@ -98,7 +98,7 @@ static void inherit(int32_t *number, int32_t own) {
 /* Assemblers write headers themselves. Such a one gives way, and leaves what was not asked for. */
 static void drop_own_header(fdc_new_file *file, bool for_cpc) {
     fdc_file own = fdc_file_default(0);
-    if (file->size < FDC_HEADER_SIZE)
+    if (file->size < FDC_HEADER_SIZE || file->form == FDC_CONTENT_BYTES)
         return;
     size_t rest = file->size - FDC_HEADER_SIZE;
     if (!read_plus3dos(file->content, &own) &&

@@ -8,17 +8,19 @@ void fdc_trdos_describe(fdc_fs *fs, fdc_file *file) {
     if (file->name.type[0] != 'B')
         return;
     file->program_length = file->length;
-    unsigned first = file->size / FDC_TRDOS_SECTOR_SIZE,
-             end = fdc_trdos_sectors_for(file->size + FDC_TRDOS_TRAILER_SIZE);
-    fdc_buffer bytes = {0};
+    uint8_t bytes[2 * FDC_TRDOS_SECTOR_SIZE];
+    unsigned first = file->size / FDC_TRDOS_SECTOR_SIZE;
+    unsigned end = fdc_trdos_sectors_for(file->size + FDC_TRDOS_TRAILER_SIZE);
+    fdc_place place;
     fdc_error unused;
-    if (end <= file->sectors &&
-        fdc_fs_read_sectors(fs, file, first, end - first, &bytes, &unused)) {
-        const uint8_t *trailer = bytes.data + file->size % FDC_TRDOS_SECTOR_SIZE;
-        if (trailer[1] == 0xAA && fdc_get_le16(trailer + 2))
-            file->autostart = fdc_get_le16(trailer + 2);
-    }
-    fdc_buffer_free(&bytes);
+    for (unsigned i = first; i < end; i++)
+        if (i >= file->sectors || !fdc_fs_locate(fs, file, i, &place) ||
+            !fdc_volume_read(&fs->volume, place, bytes + (i - first) * FDC_TRDOS_SECTOR_SIZE,
+                             FDC_TRDOS_SECTOR_SIZE, &unused))
+            return;
+    const uint8_t *trailer = bytes + file->size % FDC_TRDOS_SECTOR_SIZE;
+    if (trailer[1] == 0xAA && fdc_get_le16(trailer + 2))
+        file->autostart = fdc_get_le16(trailer + 2);
 }
 
 static bool read_hobeta(fdc_trdos *dos, const fdc_file *file, fdc_buffer *bytes, fdc_error *error) {
