@@ -8,6 +8,7 @@ BOARD = "plus3"
 CYLINDERS = 6
 GAP_3 = (48, 80)  # MAME writes GPL bytes after a sector, over the next ID if the gap is shorter
 HEAD_LOAD_US = 4000
+BLIND_US = 400  # the command, and the start of a search
 
 
 def sense():
@@ -63,7 +64,7 @@ class Scripts:
         """Not just before an ID, which MAME would meet, since its head loads in no time."""
         while True:
             angle = self.rng.randrange(3000, 197000)
-            if not any(-300 < time - angle < HEAD_LOAD_US + 300
+            if not any(-300 < time - angle < HEAD_LOAD_US + BLIND_US + 300
                        for time in self.id_times.get(cylinder, [])):
                 return [wait("index"), delay(angle)]
 

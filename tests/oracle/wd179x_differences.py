@@ -2,6 +2,9 @@
 
 `history` is a script's (step, our result, MAME's result), and `number` the step that differs."""
 
+DROPS_DRQ = "A request that is not served: MAME drops DRQ"
+LONGEST_WORK_US = 816  # a Restore on cylinder 0, in FM
+
 
 def last_written(history, number, reg):
     return next(step["value"] for step, _, _ in reversed(history[:number])
@@ -29,6 +32,8 @@ def after_seek_of_no_steps(history, number):
 
 def type1_difference(history, number, opcode):
     step, ours, mame = history[number]
+    if step["op"] == "wait" and 0 < ours["elapsed_us"] - mame["elapsed_us"] <= LONGEST_WORK_US:
+        return "Type I: MAME works on its registers in no time", True
     if step.get("reg") == "data" and opcode < 0x10:
         return "Restore: MAME leaves the data register alone", True
     if step.get("reg") == "status" and ours["value"] + 0x08 == mame["value"]:
@@ -42,18 +47,16 @@ def type1_difference(history, number, opcode):
 
 def status_difference(note, opcode, ours, mame):
     extra = mame & ~ours
-    if ours & 0x04 and ours & ~mame == 0x02:
+    if ours & ~mame == 0x02:
         ours &= ~0x02
         if not extra:
-            return "Lost Data: MAME drops DRQ"
+            return DROPS_DRQ
     if ours & ~mame:
         return None
     if note == "interrupt" and not extra & ~0x18:
         return "Force Interrupt while idle: MAME keeps old error bits"
     if opcode >= 0xC0 and not extra & ~0x28:
         return "Read Address and Read Track: MAME keeps old error bits"
-    if opcode & 0xF0 == 0x90 and extra & 0x20 and not extra & ~0x28:
-        return "Multiple read: MAME keeps Record Type from an earlier sector"
     if extra == 0x08:
         return ("No data mark: MAME adds CRC Error" if ours & 0x10 else
                 "A good ID after a bad one: MAME keeps CRC Error")
@@ -71,8 +74,8 @@ def transfer_difference(history, number, opcode):
     if reg == "status":
         kind = status_difference(note, opcode, status, their_status)
         return kind and (kind, True)
-    if reg == "system" and status & 0x04 and ours["value"] ^ mame["value"] == 0x40:
-        return "Lost Data: MAME drops DRQ", True
+    if reg == "system" and status & 0x02 and ours["value"] - mame["value"] == 0x40:
+        return DROPS_DRQ, True
     if note == "write track" and step["op"] == "write" and mame["count"] == ours["count"] + 1:
         return "Write Track: MAME asks for one more byte at the index", True
     if note == "write sector" and (ours.get("count"), mame.get("count")) == (0, 1):

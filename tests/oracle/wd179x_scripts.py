@@ -65,8 +65,19 @@ def random_track(rng, cylinder, side, fm):
     return stream, gap[0]
 
 
-def at_random_angle(rng):
-    return [wait("index"), delay(rng.randrange(3000, 197000))]
+def mark_times(stream, fm):
+    """When each ID's mark begins, in microseconds from the index. F7 writes two bytes."""
+    lead = b"\0\xfe" if fm else b"\0\xf5\xf5\xf5\xfe"
+    return [(at + 1 + stream[:at].count(0xF7)) * (64 if fm else 32)
+            for at in range(len(stream)) if stream.startswith(lead, at)]
+
+
+def at_random_angle(rng, marks=()):
+    """Not just before one of `marks`, which MAME would meet, since it needs no preamble."""
+    while True:
+        angle = rng.randrange(3000, 197000)
+        if not any(-100 < time - angle - wait_us < 350 for time in marks for wait_us in (0, 30000)):
+            return [wait("index"), delay(angle)]
 
 
 class Scripts:
@@ -74,11 +85,13 @@ class Scripts:
         self.rng = rng
         self.fm = {(cylinder, side): rng.random() < 0.3
                    for cylinder in range(CYLINDERS) for side in (0, 1)}
+        self.marks = {}
 
     def set_up(self):
         steps = power_on()
         for (cylinder, side), fm in self.fm.items():
             stream, gap = random_track(self.rng, cylinder, side, fm)
+            self.marks[cylinder, side] = mark_times(stream, fm)
             steps += [*seek(cylinder), *put("system", latch(side, fm)), *at_random_angle(self.rng),
                       out("command", 0xF0), delay(32), write(stream[:1]), wait("drq"),
                       *noted("write track", write(stream[1:], gap)), *look("write track")]
@@ -87,6 +100,7 @@ class Scripts:
     def script(self, last):
         rng = self.rng
         cylinder, side = rng.choice(list(self.fm))
+        self.place = cylinder, side
         self.wrong_density = rng.random() < 0.05
         fm = self.fm[cylinder, side] ^ self.wrong_density
         steps = [*power_on(), *seek(cylinder), *put("system", latch(side, fm))]
@@ -101,8 +115,8 @@ class Scripts:
         return steps
 
     def begin(self, opcode):
-        return [*put("sector", self.rng.randrange(1, 10)), *at_random_angle(self.rng),
-                out("command", opcode)]
+        return [*put("sector", self.rng.randrange(1, 10)),
+                *at_random_angle(self.rng, self.marks[self.place]), out("command", opcode)]
 
     def sector_flags(self):
         rng = self.rng
