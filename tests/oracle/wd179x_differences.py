@@ -32,7 +32,11 @@ def after_seek_of_no_steps(history, number):
 
 def type1_difference(history, number, opcode):
     step, ours, mame = history[number]
-    if step["op"] == "wait" and 0 < ours["elapsed_us"] - mame["elapsed_us"] <= LONGEST_WORK_US:
+    _, our_end, their_end = next(each for each in reversed(history[:number + 1])
+                                 if each[0]["op"] == "wait")
+    only_time = step["op"] == "wait" or (step["reg"] == "status" and
+                                         ours["value"] ^ mame["value"] == 0x02)
+    if only_time and 0 < our_end["elapsed_us"] - their_end["elapsed_us"] <= LONGEST_WORK_US:
         return "Type I: MAME works on its registers in no time", True
     if step.get("reg") == "data" and opcode < 0x10:
         return "Restore: MAME leaves the data register alone", True

@@ -64,23 +64,6 @@ static void compare(fdc_upd765 *chip, uint8_t byte) {
         chip->comparison = byte - chip->data;
 }
 
-static void read_byte(fdc_upd765 *chip, fdc_cable *cable) {
-    uint8_t byte;
-    fdc_channel_read(&chip->channel, cable, &byte, 1);
-    upd_host_was_late(chip);
-    bool wanted = transferring(chip);
-    chip->count++;
-    if (wanted && upd_is_scan(chip)) {
-        compare(chip, byte);
-        chip->request = transferring(chip);
-    } else if (wanted) {
-        chip->data = byte;
-        chip->request = true;
-    }
-    chip->due = fdc_channel_skip(&chip->channel, 1);
-    go_to_crc_after_last_byte(chip);
-}
-
 static bool scan_satisfied(const fdc_upd765 *chip) {
     fdc_upd_command other = chip->comparison < 0 ? FDC_UPD_SCAN_LOW : FDC_UPD_SCAN_HIGH;
     return upd_is_scan(chip) && (!chip->comparison || upd_command(chip) == other);
@@ -102,11 +85,26 @@ void fdc_upd_cut_scan(fdc_upd765 *chip, fdc_cable *cable) {
         chip->terminal_count = true;
 }
 
-static void compare_last_byte(fdc_upd765 *chip, fdc_cable *cable) {
+static void read_byte(fdc_upd765 *chip, fdc_cable *cable) {
     uint8_t byte;
     fdc_channel_read(&chip->channel, cable, &byte, 1);
-    compare(chip, byte);
-    end_scan(chip, cable);
+    if (chip->terminal_count && upd_is_scan(chip)) {
+        compare(chip, byte);
+        end_scan(chip, cable);
+        return;
+    }
+    upd_host_was_late(chip);
+    bool wanted = transferring(chip);
+    chip->count++;
+    if (wanted && upd_is_scan(chip)) {
+        compare(chip, byte);
+        chip->request = transferring(chip);
+    } else if (wanted) {
+        chip->data = byte;
+        chip->request = true;
+    }
+    chip->due = fdc_channel_skip(&chip->channel, 1);
+    go_to_crc_after_last_byte(chip);
 }
 
 static void check_crc(fdc_upd765 *chip, fdc_cable *cable) {
@@ -173,10 +171,7 @@ void fdc_upd_data_event(fdc_upd765 *chip, fdc_cable *cable) {
         after_data_hunt(chip, cable);
         break;
     case UPD_READ_DATA:
-        if (upd_is_scan(chip) && chip->terminal_count)
-            compare_last_byte(chip, cable);
-        else
-            read_byte(chip, cable);
+        read_byte(chip, cable);
         break;
     case UPD_READ_CRC:
         check_crc(chip, cable);

@@ -63,6 +63,10 @@ static inline bool upd_is_write(const fdc_upd765 *chip) {
     return upd_command(chip) == FDC_UPD_WRITE_DATA || upd_command(chip) == FDC_UPD_WRITE_DELETED;
 }
 
+static inline bool upd_writes_disk(const fdc_upd765 *chip) {
+    return upd_is_write(chip) || upd_command(chip) == FDC_UPD_FORMAT;
+}
+
 static inline bool upd_is_scan(const fdc_upd765 *chip) {
     return upd_command(chip) >= FDC_UPD_SCAN_EQUAL;
 }
@@ -100,8 +104,13 @@ static inline bool upd_host_was_late(fdc_upd765 *chip) {
 }
 
 /* upd765.c */
+void fdc_upd_answer(fdc_upd765 *chip, const fdc_cable *cable, unsigned count);
 void fdc_upd_finish(fdc_upd765 *chip, fdc_cable *cable, uint8_t st0);
 bool fdc_upd_open_gate(fdc_upd765 *chip, fdc_cable *cable, bool whole_track);
+
+/* upd765_command.c */
+void fdc_upd_command_byte(fdc_upd765 *chip, const fdc_cable *cable, uint8_t value);
+void fdc_upd_byte_taken(fdc_upd765 *chip, fdc_cable *cable);
 
 /* upd765_seek.c */
 void fdc_upd_start_seek(fdc_upd765 *chip, fdc_cable *cable);
