@@ -89,7 +89,8 @@ def test_names_and_attributes(api, plain):
         "read_only": True, "system": False, "sectors": 2, "fault": None}.items()
     assert disk.items["A long name, with dots.tar.gz"]["type"] == "gz"
     path = "DOCS/Deep folder/x.bin"
-    for name in ("docs/deep%20folder/X.BIN", "DOCS/DEEPFO~1/X.BIN", f"@{disk.items[path]['index']}"):
+    index = disk.items[path]["index"]
+    for name in ("docs/deep%20folder/X.BIN", "DOCS/DEEPFO~1/X.BIN", f"@{index}"):
         answer = disk.fetch(name)
         assert answer.body == content(path) and '"x.bin"' in answer.headers["Content-Disposition"]
     assert len(disk.fetch("README.TXT", **{"as": "sectors"}).body) == 1024

@@ -43,7 +43,8 @@ class Disk:
             at = offset(self.slots // 2 + (self.slots >= 80)) + self.slots % 2 * 256
             self.slots += 1
         bitmap = ((1 << count) - 1 << first - 40).to_bytes(195, "little")
-        self.write(at, bytes([kind]) + name.ljust(10) + struct.pack(">H", count) + link(first) + bitmap)
+        self.write(at, bytes([kind]) + name.ljust(10) + struct.pack(">H", count) + link(first)
+                   + bitmap)
         for start, data in fields:
             self.write(at + start, data)
         return first

@@ -21,7 +21,8 @@ class Catalogue:
             place, first = divmod(track, sides), track * sectors
             ids = [byte for r in range(sectors)
                    for byte in (*place, r + 1, 2, *[0x20 * (first + r in bad)] * 2, 0, 0)]
-            blocks.append(b"Track-Info\r\n\0\0\0\0" + bytes([*place, 0, 0, 2, sectors, 24, 0, *ids]))
+            fields = bytes([*place, 0, 0, 2, sectors, 24, 0, *ids])
+            blocks.append(b"Track-Info\r\n\0\0\0\0" + fields)
             blocks.append(data[512 * first:512 * (first + sectors)])
         return cls(api, b"".join(block.ljust(256, b"\0") for block in blocks), "disk.dsk")
 
