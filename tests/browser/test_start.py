@@ -26,7 +26,7 @@ def shown_image(page):
 @pytest.mark.parametrize("kind, shape, filesystem, layout", [
     ("TR-DOS, 40 × 2 (320K)", (40, 2), "trdos", "16 × 256 bytes, MFM"),
     ("+3DOS, 40 × 1 (180K)", (40, 1), "plus3dos", "9 × 512 bytes, MFM"),
-    ("AMSDOS data, 40 × 1 (180K)", (40, 1), "plus3dos", "9 × 512 bytes, MFM"),
+    ("AMSDOS data, 40 × 1 (178K)", (40, 1), "plus3dos", "9 × 512 bytes, MFM"),
     ("Unformatted, 80 × 2", (80, 2), "none", "160 unformatted tracks"),
 ])
 def test_a_new_disk_opens_on_its_map(page, api, kind, shape, filesystem, layout):

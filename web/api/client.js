@@ -13,6 +13,7 @@ const UNREACHABLE = 'The server cannot be reached.';
  * @property {Query} [query]
  * @property {unknown} [json]
  * @property {Blob | string} [body]
+ * @property {Record<string, string>} [headers]
  * @property {AbortSignal} [signal]
  * @property {(fraction: number) => void} [onProgress] of the upload
  */
@@ -41,7 +42,7 @@ async function request(method, path, options) {
   const body = options.json === undefined ? options.body : JSON.stringify(options.json);
   const { signal, onProgress } = options;
   for (;;) {
-    const init = { method, body, signal, headers: authorization() };
+    const init = { method, body, signal, headers: { ...options.headers, ...authorization() } };
     const sent = onProgress ? sendWithProgress(url, init, onProgress) : fetch(url, init);
     const response = await sent.catch((error) => {
       throw signal?.aborted ? error : new Error(UNREACHABLE, { cause: error });

@@ -103,9 +103,11 @@
  * @property {string} [path]
  * @property {boolean} [folder]
  * @property {string | null} [fault]
+ * @property {string | null} [header]
  *
  * @typedef {object} Catalogue
  * @property {string} filesystem
+ * @property {string | null} dos
  * @property {string | null} label
  * @property {number} sector_size
  * @property {number} free_sectors

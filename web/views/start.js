@@ -21,7 +21,7 @@ const DISK_KINDS = {
   'TR-DOS, 80 × 1 (320K)': { filesystem: 'trdos', cylinders: 80, sides: 1 },
   'TR-DOS, 40 × 1 (160K)': { filesystem: 'trdos', cylinders: 40, sides: 1 },
   '+3DOS, 40 × 1 (180K)': { filesystem: 'plus3dos' },
-  'AMSDOS data, 40 × 1 (180K)': { filesystem: 'amsdos' },
+  'AMSDOS data, 40 × 1 (178K)': { filesystem: 'amsdos' },
   'Unformatted, 80 × 2': { cylinders: 80, sides: 2 },
 };
 
