@@ -27,7 +27,7 @@ static bool holds_no_mark(const fdc_track *track, uint32_t from, uint32_t to) {
     const uint8_t *cells = track->cells + from / 8;
     if (to <= track->length && to >= from + 64 && !memcmp(cells, cells + 4, (to - from) / 8 - 4))
         return true;
-    fdc_reader reader = {.track = track};
+    fdc_reader reader = {.track = track, .loose_cells = FDC_SCAN_LOOSE_CELLS};
     fdc_mark mark;
     return !fdc_find_mark(&reader, FDC_MFM, from, to, &mark) &&
            !fdc_find_mark(&reader, FDC_FM, from, to, &mark);

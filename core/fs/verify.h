@@ -5,11 +5,11 @@
 #include "fs.h"
 
 typedef struct {
-    fdc_board_kind board;
     fdc_fs_kind filesystem;
     unsigned tracks, unformatted_tracks;
     unsigned sectors, deleted_marks;
     fdc_remarks bad_sectors, catalogue_faults;
+    fdc_board_kind board;
     unsigned absent_free_sectors; /* the file system has room for them, and nothing in them */
 } fdc_verify_report;
 
