@@ -82,7 +82,7 @@ static bool start(daemon_parts *parts, const fdcd_config *config, fdcd_problem *
                                    .access = &parts->access,
                                    .tls_certificate = (const char *)parts->certificate.data,
                                    .tls_key = (const char *)parts->key.data,
-                                   .temporary_prefix = config->db,
+                                   .temporary_prefix = store_path(parts->app.store),
                                    .max_connections = room_for_connections(config->max_connections),
                                    .idle_timeout_s = config->idle_timeout,
                                    .log = parts->log};

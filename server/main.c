@@ -39,7 +39,7 @@ static bool check(const char *database, fdcd_problem *problem) {
     if (!store_check(database, &found, problem))
         return false;
     printf("Checked %" PRId64 " images, %" PRId64 " versions, %" PRId64 " tracks and %" PRId64
-           " journals and results: %" PRId64 " faults.\n",
+           " journals and results. Faults: %" PRId64 ".\n",
            found.images, found.versions, found.tracks, found.records, found.faults);
     fflush(stdout);
     return !found.faults || FAIL(problem, PROBLEM_DAMAGED, "%s is damaged", database);

@@ -163,18 +163,18 @@ static void shorten(const char *name, char cut[LONGEST_FILENAME + 1]) {
 }
 
 /* RFC 6266: a plain name for every client, and the exact one for those that read it. */
-void respond_filename(fdcd_request *request, const char *whole) {
-    char name[LONGEST_FILENAME + 1], plain[sizeof name], exact[3 * sizeof name];
+void respond_filename(fdcd_request *request, const char *name) {
+    char cut[LONGEST_FILENAME + 1], plain[sizeof cut], exact[3 * sizeof cut];
     size_t size = 0, exact_size = 0;
-    shorten(whole, name);
-    for (; name[size]; size++) {
-        unsigned char byte = (unsigned char)name[size];
+    shorten(name, cut);
+    for (; cut[size]; size++) {
+        unsigned char byte = (unsigned char)cut[size];
         bool unsafe = byte < ' ' || strchr("/\\", byte);
         plain[size] = (char)(unsafe || byte > '~' || strchr("\"%;", byte) ? '_' : byte);
         exact_size += (size_t)snprintf(exact + exact_size, 4, "%%%02X", unsafe ? '_' : byte);
     }
     plain[size] = exact[exact_size] = '\0';
-    bool differs = strcmp(plain, name) != 0 && text_is_utf8(name);
+    bool differs = strcmp(plain, cut) != 0 && text_is_utf8(cut);
     respond_header(request, "Content-Disposition", "attachment; filename=\"%s\"%s%s", plain,
                    differs ? "; filename*=UTF-8''" : "", differs ? exact : "");
 }

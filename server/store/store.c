@@ -81,6 +81,10 @@ void store_close(fdcd_store *store) {
     free(store);
 }
 
+const char *store_path(const fdcd_store *store) {
+    return store->path;
+}
+
 void store_rest(fdcd_store *store) {
     writer_rest(&store->writer);
     compression_clear(&store->compression);

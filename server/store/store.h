@@ -81,6 +81,9 @@ typedef struct {
 fdcd_store *store_open(const char *path, bool serve, fdcd_problem *problem);
 void store_close(fdcd_store *store);
 
+/* Of the file itself, past any link. */
+const char *store_path(const fdcd_store *store);
+
 /* Gives back the memory of caches and the space of the write-ahead log. For quiet times. */
 void store_rest(fdcd_store *store);
 
