@@ -1,15 +1,13 @@
 # Core tests are cmocka programs, tests/core/test_*.c; the other files there are their fixtures.
 # The rest is pytest, against the built daemon.
 
-TEST_PACKAGES := libcmocka-dev python3-pytest python3-jsonschema python3-selenium chromium \
-	chromium-driver fonts-dejavu-core curl jq mame-tools fuse-emulator-utils libdsk-utils cpmtools \
-	gtkwave libz80ex-dev pkg-config dpkg-dev git groff-base openssl \
-	clang libclang-rt-dev sqlite3
-
 # The tests leave no service running or enabled. Chromium needs a session bus, and apt's own choice
-# would bring the system's, so dbus-x11 comes first. Three packages are only unpacked, and their
+# would bring the system's, so dbus-x11 is named. Three packages are only unpacked, and their
 # libraries installed.
-TEST_PACKAGES := dbus-x11 $(TEST_PACKAGES) libpcre2-8-0 libsystemd-shared
+TEST_PACKAGES := dbus-x11 libcmocka-dev python3-pytest python3-jsonschema python3-selenium \
+	chromium chromium-driver fonts-dejavu-core curl jq mame-tools fuse-emulator-utils \
+	libdsk-utils cpmtools gtkwave libz80ex-dev pkg-config dpkg-dev git groff-base openssl \
+	clang libclang-rt-dev sqlite3 adduser libpcre2-8-0 libsystemd-shared
 UNPACKED_TOOLS := $(addprefix $(BUILD)/tools/,nginx prometheus systemd)
 
 CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/core/test_*.c)))
