@@ -47,7 +47,10 @@ static uint32_t wished_span(const fdc_layout_plan *plan, unsigned index, uint32_
     if (sector->bad_data_crc && sector->size > cap)
         return fdc_mark_cells(sector) + fdc_cells_of(sector, cap) + preamble;
     uint32_t least = fdc_field_cells(sector) + preamble;
-    uint32_t length = least + fdc_cells_of(sector, plan->layout.gap3) +
+    unsigned gap3 = plan->short_last_gap && index + 1 == plan->count
+                        ? FDC_MIN(plan->layout.gap3, (unsigned)ROOMY_GAP3)
+                        : plan->layout.gap3;
+    uint32_t length = least + fdc_cells_of(sector, gap3) +
                       (sector->size ? 0 : fdc_cells_of(sector, fdc_gap2_bytes(sector->encoding)));
     if (!with_reading || cap <= WHOLE_FIELDS || !span->end)
         return length;
@@ -84,11 +87,29 @@ static bool shrink_gap3(fdc_layout_plan *plan, uint32_t cells, unsigned least) {
     return true;
 }
 
-static bool shrink_gaps(fdc_layout_plan *plan, uint32_t cells) {
-    if (shrink_gap3(plan, cells, ROOMY_GAP3))
+static void shorten_lead(fdc_layout *layout) {
+    layout->index_mark = false;
+    layout->gap1 = FDC_MIN(layout->gap1, (unsigned)LEAST_GAP1);
+}
+
+/* Loaders measure gap 3, so it stays as wished if less room about the index is enough. */
+static bool keep_gap3(fdc_layout_plan *plan, uint32_t cells) {
+    fdc_layout wish = plan->layout;
+    plan->short_last_gap = true;
+    if (needed_cells(plan, NO_CAP) <= cells)
         return true;
-    plan->layout.index_mark = false;
-    plan->layout.gap1 = FDC_MIN(plan->layout.gap1, (unsigned)LEAST_GAP1);
+    shorten_lead(&plan->layout);
+    if (needed_cells(plan, NO_CAP) <= cells)
+        return true;
+    plan->layout = wish;
+    plan->short_last_gap = false;
+    return false;
+}
+
+static bool shrink_gaps(fdc_layout_plan *plan, uint32_t cells) {
+    if (keep_gap3(plan, cells) || shrink_gap3(plan, cells, ROOMY_GAP3))
+        return true;
+    shorten_lead(&plan->layout);
     return shrink_gap3(plan, cells, FDC_LAYOUT_LEAST_GAP3);
 }
 
@@ -222,7 +243,7 @@ static bool place_as_measured(fdc_layout_plan *plan) {
 }
 
 bool fdc_layout_place(fdc_layout_plan *plan, uint32_t nominal) {
-    plan->grown = plan->misplaced = false;
+    plan->short_last_gap = plan->grown = plan->misplaced = false;
     if (!(plan->layout.placed ? place_as_measured(plan) : place_by_gaps(plan, nominal)))
         return false;
     uint32_t cells = plan->layout.cells;

@@ -29,7 +29,8 @@ typedef struct {
     fdc_layout layout; /* the wish; after placing, what became of it */
     const fdc_layout_sector *sectors;
     unsigned count;
-    bool good_may_hold; /* sectors with a right CRC may run over others too */
+    bool good_may_hold;  /* sectors with a right CRC may run over others too */
+    bool short_last_gap; /* the last sector does without a whole gap 3 */
     bool grown, misplaced;
     fdc_placement places[FDC_LAYOUT_MAX_SECTORS];
 } fdc_layout_plan;

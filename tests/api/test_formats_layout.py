@@ -144,6 +144,14 @@ def test_places_and_lengths_are_kept_and_written(api):
     assert "Offset-Info ends before cylinder 1" in Imported(api, file[:-1]).warnings
 
 
+@pytest.mark.parametrize("gap3, first", [(114, 158), (125, 22)])
+def test_the_headers_gap_3_counts_for_more_than_the_room_about_the_index(api, gap3, first):
+    file = bytearray(dsk(plain_tracks(1, 1)))
+    file[0x116] = gap3
+    image = Imported(api, bytes(file))
+    assert image.facts("id_offset") == [(first + (574 + gap3) * i,) for i in range(9)]
+
+
 def test_stored_bytes_count_for_more_than_a_length_that_was_timed_short(api):
     image, changed = check(api, dsk([[Sector(1, 6, noise(6144), BAD, place=160)]], lengths=[6000]))
     assert not changed and "long track of 6204 bytes" in image.warnings
