@@ -131,9 +131,14 @@ static void note_missing(verifier *check, unsigned r, uint32_t user) {
     if (size && (!catalogue || size >= catalogue->sector_size))
         return;
     char who[128] = "the catalogue", text[200];
-    if (catalogue && user >= FIRST_FILE)
-        snprintf(who, sizeof who, "\"%.120s\"",
-                 fdc_fs_path_text(check->fs, &catalogue->files[user - FIRST_FILE]).text);
+    if (catalogue && user >= FIRST_FILE) {
+        const fdc_file *file = &catalogue->files[user - FIRST_FILE];
+        fdc_path_text path = fdc_fs_path_text(check->fs, file);
+        if (path.text[0])
+            snprintf(who, sizeof who, "\"%.120s\"", path.text);
+        else
+            snprintf(who, sizeof who, "the nameless file @%u", file->index);
+    }
     if (size)
         snprintf(text, sizeof text, "%s needs %u bytes of it, and it has %u", who,
                  catalogue->sector_size, size);
