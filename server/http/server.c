@@ -17,6 +17,11 @@ enum {
     STOP_GRACE_MS = 5000,         /* for transfers; handlers get all the time they need */
 };
 
+/* NULL if memory was short when it opened. */
+static fdcd_connection *connection_of(struct MHD_Connection *link) {
+    return MHD_get_connection_info(link, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+}
+
 /* A target may be a whole URL, whose host then stands for the Host header (RFC 9112 3.2.2). The
  * path, its copy and the host share the room of two targets. */
 static void read_target(fdcd_exchange *exchange, const char *target) {
@@ -34,8 +39,7 @@ static void read_target(fdcd_exchange *exchange, const char *target) {
 
 static fdcd_exchange *new_exchange(fdcd_server *server, struct MHD_Connection *link,
                                    const char *method, const char *target) {
-    fdcd_connection *connection =
-        MHD_get_connection_info(link, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    fdcd_connection *connection = connection_of(link);
     size_t size = strlen(target) + 1;
     fdcd_exchange *exchange = connection ? calloc(1, sizeof *exchange + 2 * size) : NULL;
     if (!exchange)
@@ -138,12 +142,14 @@ static enum MHD_Result on_progress(void *server, struct MHD_Connection *link, co
 
 static void on_completed(void *context, struct MHD_Connection *link, void **slot,
                          enum MHD_RequestTerminationCode reason) {
-    (void)link;
     (void)reason;
     fdcd_server *server = context;
     fdcd_exchange *exchange = *slot;
-    if (!exchange)
+    if (!exchange) { /* There was no memory for one, so it was answered early. */
+        if (connection_of(link))
+            connection_linger(connection_of(link));
         return;
+    }
     if (!exchange->status) {
         exchange->request.problem.kind = PROBLEM_CANCELLED;
         exchange->status = problem_status(PROBLEM_CANCELLED);
