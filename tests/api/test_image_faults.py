@@ -94,3 +94,15 @@ def test_stamped_sectors_lie_where_they_say(fault, name, last):
     disk = fault(name)
     for place in (5, last[1], 3), (1, 0, 1), last:
         assert disk.sector(*place).startswith("C{:02} H{} R{:02}".format(*place).encode())
+
+
+def test_a_file_with_a_tail_is_whole_when_raw(api, fault):
+    path = fault("file-with-tail.dsk.gz").file("LOADER")
+    raw = api.get(path, expect=200, **{"as": "raw"}).body
+    assert len(raw) == 1536 and raw == api.get(path, **{"as": "sectors"}).body[:1536]
+
+
+def test_a_file_that_is_cut_short_says_where(api, shared):
+    file = (shared / "faults/images/cut-short.dsk.gz").read_bytes()
+    [warning] = api.post("/v1/images/import", file, expect=201).json["warnings"]
+    assert "cylinder 2" in warning
