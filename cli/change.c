@@ -4,14 +4,6 @@
 
 const cli_flag user_flag = {"user", "N", "the CP/M user area (0)"};
 
-void drive_power_on(cli_drive *drive, fdc_board_model model, const fdc_unit *units,
-                    unsigned count) {
-    fdc_board_init(&drive->board, model);
-    for (unsigned i = 0; i < count; i++)
-        fdc_board_connect(&drive->board, i, &units[i]);
-    fdc_host_init(&drive->host, &drive->board, NULL);
-}
-
 bool change_checked(cli_change *change, bool ok) {
     return ok || FAIL_CORE(&change->call->problem, &change->error);
 }
@@ -30,13 +22,12 @@ const fdc_file *find_file(cli_call *call, const fdc_fs *fs, const char *name, bo
 
 static bool mount(cli_change *change) {
     fdc_disk *disk = change->opened.image.disk;
-    cli_drive *drive = &change->drive;
+    fdc_station *drive = &change->drive;
     fdc_unit unit = fdc_choose_unit(disk);
     fdc_board_kind board;
     if (!fdc_choose_board(disk, false, &board, &change->error))
         return false;
-    drive_power_on(drive, fdc_choose_model(board, disk), &unit, 1);
-    return fdc_driver_start(&drive->driver, &drive->host, &change->error) &&
+    return fdc_station_start(drive, fdc_choose_model(board, disk), &unit, 1, &change->error) &&
            (change->fs = fdc_fs_mount(&drive->driver, &change->error)) &&
            fdc_fs_writable(change->fs, &change->error);
 }

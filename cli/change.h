@@ -3,31 +3,23 @@
 #define FDCD_CLI_CHANGE_H
 
 #include "common/json/files_json.h"
+#include "core/driver/spare_boards.h"
 #include "image.h"
 
 extern const cli_flag user_flag, run_flag;
-
-typedef struct {
-    fdc_board board;
-    fdc_host host;
-    fdc_driver driver;
-} cli_drive;
 
 /* It starts zeroed but for `call`, and does not move. */
 typedef struct {
     cli_call *call;
     cli_image opened;
     cli_target target;
-    cli_drive drive;
+    fdc_station drive;
     fdc_fs *fs;
     fdc_file_list added;
     fdc_loader loader; /* `starts_with` is NULL unless one was written */
     fdc_notes warnings;
     fdc_error error;
 } cli_change;
-
-/* Powers a board on with its first `count` units. */
-void drive_power_on(cli_drive *drive, fdc_board_model model, const fdc_unit *units, unsigned count);
 
 /* `ok` is what the core has just returned, with `change->error`. */
 bool change_checked(cli_change *change, bool ok);

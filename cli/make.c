@@ -33,13 +33,12 @@ static bool read_formatting(cli_call *call, const fdc_format *format, fdc_format
 }
 
 static bool format_and_mount(cli_change *change, fdc_formatting *job) {
-    cli_drive *drive = &change->drive;
+    fdc_station *drive = &change->drive;
     fdc_disk *disk = change->opened.image.disk = fdc_disk_new(1, 1);
     if (!disk)
         return FDC_FAIL_MEMORY(&change->error);
     fdc_unit unit = fdc_formatting_prepare(job, disk, true);
-    drive_power_on(drive, fdc_board_default(job->board), &unit, 1);
-    return fdc_driver_start(&drive->driver, &drive->host, &change->error) &&
+    return fdc_station_start(drive, fdc_board_default(job->board), &unit, 1, &change->error) &&
            fdc_formatting_run(job, &drive->driver, &change->error) &&
            (change->fs = fdc_fs_mount(&drive->driver, &change->error));
 }

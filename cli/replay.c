@@ -1,11 +1,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "change.h"
 #include "common/json/replay_json.h"
 #include "common/replay_setup.h"
 #include "common/unpacker.h"
+#include "core/driver/spare_boards.h"
 #include "findings.h"
+#include "image.h"
 
 enum {
     TRACE_LIMIT_MB = 1 << 20
@@ -28,7 +29,7 @@ typedef struct {
     cli_call *call;
     cli_image opened;
     replay_options options;
-    cli_drive drive;
+    fdc_station drive;
     const char *path;
     FILE *trace;
     uint64_t size, done; /* `size` is 0 for a pipe */
@@ -42,7 +43,7 @@ static fdc_host *set_up(void *context, const fdc_trace_header *header, fdc_error
         fdc_error_set(error, FDC_CANCELLED, "no drive");
         return NULL;
     }
-    drive_power_on(&work->drive, machine.model, machine.units, machine.unit_count);
+    fdc_station_power_on(&work->drive, machine.model, machine.units, machine.unit_count);
     return &work->drive.host;
 }
 

@@ -4,12 +4,17 @@
 
 #include "drive_choice.h"
 
-bool fdc_station_start(fdc_station *station, fdc_board_model model, const fdc_unit *units,
-                       unsigned unit_count, fdc_error *error) {
+void fdc_station_power_on(fdc_station *station, fdc_board_model model, const fdc_unit *units,
+                          unsigned unit_count) {
     fdc_board_init(&station->board, model);
     for (unsigned i = 0; i < unit_count; i++)
         fdc_board_connect(&station->board, i, &units[i]);
     fdc_host_init(&station->host, &station->board, NULL);
+}
+
+bool fdc_station_start(fdc_station *station, fdc_board_model model, const fdc_unit *units,
+                       unsigned unit_count, fdc_error *error) {
+    fdc_station_power_on(station, model, units, unit_count);
     return fdc_driver_start(&station->driver, &station->host, error);
 }
 

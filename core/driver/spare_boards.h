@@ -12,6 +12,9 @@ typedef struct {
     fdc_driver driver;
 } fdc_station;
 
+/* Powers the board on with its first units. The second also starts the driver. */
+void fdc_station_power_on(fdc_station *station, fdc_board_model model, const fdc_unit *units,
+                          unsigned unit_count);
 bool fdc_station_start(fdc_station *station, fdc_board_model model, const fdc_unit *units,
                        unsigned unit_count, fdc_error *error);
 
