@@ -114,10 +114,12 @@ bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export
 
 /* Plain tracks of one kind fare alike in every format that lists its tracks. 0 for any other. */
 static uint64_t kind_of_track(const fdc_track *track, fdc_scan *scan) {
+    if (!track)
+        return 1;
     fdc_scan_track(track, scan);
     if (!fdc_track_is_plain(track, scan))
         return 0;
-    uint64_t kind = track ? 2 + (track->length + 2500) / 5000 : 1;
+    uint64_t kind = 1 + (track->length + 2500) / 5000;
     for (const fdc_sector *sector = scan->sectors; sector < scan->sectors + scan->count; sector++) {
         if (fdc_sector_payload_cell(sector) + 16 * (sector->size + 2) > track->length)
             return 0;

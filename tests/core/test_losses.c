@@ -122,7 +122,7 @@ static fdc_disk *grid_disk(unsigned which, unsigned seed) {
         }
         if (!track)
             memcpy(data[0], grids[which].start, sizeof grids->start);
-        if (track == odd_track)
+        if (count && track == odd_track)
             count = make_odd(seed % ODDITIES, sectors, count, sample_random(&dice) % count);
         fdc_layout layout = fdc_layout_ibm(FDC_MFM, 10 + sample_random(&dice) % 70);
         fdc_error error;
