@@ -114,6 +114,14 @@ fdc_time fdc_channel_skip(fdc_channel *channel, unsigned bytes) {
 void fdc_channel_read(fdc_channel *channel, const fdc_cable *cable, uint8_t *bytes, size_t count) {
     fdc_reader reader = reader_of(channel, cable);
     uint64_t start = channel->position - count * fdc_byte_cells(channel->encoding);
+    if (reader.track && channel->encoding == FDC_MFM && count <= 3) { /* one window of cells */
+        uint32_t bits = fdc_gather_bits(fdc_read_cells(&reader, start));
+        for (size_t i = 0; i < count; i++, bits <<= 8) {
+            bytes[i] = (uint8_t)(bits >> 24);
+            channel->crc = fdc_crc_byte(channel->crc, bytes[i]);
+        }
+        return;
+    }
     if (reader.track)
         fdc_read_bytes(&reader, channel->encoding, start, bytes, count);
     else
@@ -283,4 +291,16 @@ fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, uint8_t
     if (count > 2)
         write_through(channel, cable, bytes, count - 2);
     return fdc_channel_write(channel, cable, bytes[count - 2]);
+}
+
+uint32_t fdc_channel_repeat(fdc_channel *channel, fdc_cable *cable, uint8_t byte, size_t count,
+                            fdc_time limit, fdc_time *due) {
+    uint8_t bytes[1024];
+    fdc_block block = fdc_channel_plan(channel, FDC_MIN(count, sizeof bytes), limit);
+    if (block.count) {
+        memset(bytes, byte, block.count);
+        *due = fdc_channel_write_block(channel, cable, byte, bytes, block.count);
+        cable->now = fdc_block_end(&block);
+    }
+    return block.count;
 }

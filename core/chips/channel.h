@@ -141,4 +141,9 @@ fdc_time fdc_channel_read_block(fdc_channel *channel, const fdc_cable *cable, ui
 fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, uint8_t first,
                                  const uint8_t *bytes, size_t count);
 
+/* Does what up to `count` events would do that each write `byte`, the first at the position and all
+ * before `limit`. Returns how many, with the clock left at the last and `*due` at the next. */
+uint32_t fdc_channel_repeat(fdc_channel *channel, fdc_cable *cable, uint8_t byte, size_t count,
+                            fdc_time limit, fdc_time *due);
+
 #endif

@@ -74,7 +74,7 @@ static void note_change(fdc_host *host, unsigned signals) {
 }
 
 /* Follows every access and event. */
-static void observe(fdc_host *host) {
+static inline void observe(fdc_host *host) {
     unsigned signals = fdc_board_signals(host->board);
     if (signals != host->signals || host->board->cable.unit != host->unit)
         note_change(host, signals);

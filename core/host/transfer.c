@@ -4,8 +4,15 @@
 #include "../base/bytes.h"
 #include "host.h"
 
-static bool has_fast_upd765(const fdc_host *host) {
-    return !host->byte_by_byte && host->budget && !fdc_board_has_wd179x(host->board);
+static bool may_hurry(const fdc_host *host) {
+    return !host->byte_by_byte && host->budget;
+}
+
+static void write_ahead(fdc_board *board, fdc_time limit) {
+    if (fdc_board_has_wd179x(board))
+        fdc_wd179x_write_ahead(&board->chip.wd, &board->cable, limit);
+    else
+        fdc_upd765_write_ahead(&board->chip.upd, &board->cable, limit);
 }
 
 /* Waits until one of the `high` signals is set or one of the `low` ones is clear. All that is
@@ -13,8 +20,8 @@ static bool has_fast_upd765(const fdc_host *host) {
 static bool await(fdc_host *host, unsigned high, unsigned low, fdc_time timeout) {
     fdc_time deadline = fdc_host_now(host) + timeout;
     while (!(host->signals & high) && !(~host->signals & low)) {
-        if (host->signals & FDC_SIGNAL_WRITE_GATE && has_fast_upd765(host))
-            fdc_upd765_format_ahead(&host->board->chip.upd, &host->board->cable, deadline);
+        if (host->signals & FDC_SIGNAL_WRITE_GATE && may_hurry(host))
+            write_ahead(host->board, deadline);
         if (!fdc_host_step(host, deadline))
             return false;
         if (fdc_board_due(host->board) == fdc_host_now(host))
@@ -133,7 +140,7 @@ size_t fdc_host_fill(fdc_host *host, uint8_t byte) {
 /* No signal changes in the middle of a command, so there is nothing to observe. */
 static bool put_parameter(fdc_host *host, uint8_t value) {
     fdc_time time = fdc_host_now(host);
-    if (!has_fast_upd765(host) ||
+    if (!may_hurry(host) || fdc_board_has_wd179x(host->board) ||
         !fdc_upd765_write_parameter(&host->board->chip.upd, &host->board->cable, value))
         return false;
     if (host->journal)

@@ -144,6 +144,7 @@ void fdc_upd765_event(fdc_upd765 *chip, fdc_cable *cable);
 
 /* As for the WD179x. */
 fdc_time fdc_upd765_search_start(const fdc_upd765 *chip, const fdc_cable *cable);
+void fdc_upd765_write_ahead(fdc_upd765 *chip, fdc_cable *cable, fdc_time limit);
 fdc_block fdc_upd765_read_block(fdc_upd765 *chip, fdc_cable *cable, uint8_t *bytes, size_t count);
 fdc_block fdc_upd765_write_block(fdc_upd765 *chip, fdc_cable *cable, const uint8_t *bytes,
                                  size_t count);
@@ -151,9 +152,6 @@ fdc_block fdc_upd765_write_block(fdc_upd765 *chip, fdc_cable *cable, const uint8
 /* Takes a byte from the middle of a command, with the clock left where the next one may come.
  * False, with nothing done, where it must be written the plain way. */
 bool fdc_upd765_write_parameter(fdc_upd765 *chip, fdc_cable *cable, uint8_t value);
-
-/* Runs, as one, those events before `limit` in which Format Track only repeats a byte. */
-void fdc_upd765_format_ahead(fdc_upd765 *chip, fdc_cable *cable, fdc_time limit);
 
 static inline fdc_upd_command fdc_upd765_decode(uint8_t opcode) {
     return (fdc_upd_command)(opcode & 0x1F);

@@ -229,3 +229,16 @@ fdc_block fdc_upd765_write_block(fdc_upd765 *chip, fdc_cable *cable, const uint8
     }
     return block;
 }
+
+void fdc_upd765_write_ahead(fdc_upd765 *chip, fdc_cable *cable, fdc_time limit) {
+    unsigned zeros = fdc_preamble_bytes(chip->channel.encoding);
+    bool in_preamble = chip->state == UPD_WRITE_LEAD_IN && chip->segment < zeros;
+    if (!in_preamble && chip->state != UPD_FORMAT)
+        return;
+    limit = FDC_MIN(limit, upd_next_disturbance(chip, cable));
+    if (in_preamble)
+        chip->segment +=
+            fdc_channel_repeat(&chip->channel, cable, 0, zeros - chip->segment, limit, &chip->due);
+    else
+        fdc_upd_format_ahead(chip, cable, limit);
+}

@@ -1,6 +1,4 @@
 /* Format Track: the IBM layout, as a row of segments that are written a byte at a time. */
-#include <string.h>
-
 #include "upd765_private.h"
 
 enum {
@@ -106,21 +104,12 @@ void fdc_upd_format_event(fdc_upd765 *chip, fdc_cable *cable) {
         upd_enter(chip, UPD_FORMAT, write_byte(chip, cable, chip->count++));
 }
 
-void fdc_upd765_format_ahead(fdc_upd765 *chip, fdc_cable *cable, fdc_time limit) {
+void fdc_upd_format_ahead(fdc_upd765 *chip, fdc_cable *cable, fdc_time limit) {
     const unsigned repeating =
         1 << GAP_4A | 1 << GAP_1 | 1 << GAP_2 | 1 << DATA | 1 << GAP_3 | 1 << GAP_4B;
-    if (chip->state != UPD_FORMAT || !(repeating >> chip->segment & 1))
-        return;
-    uint8_t bytes[1024];
-    size_t count = FDC_MIN(segment_length(chip) - chip->count, sizeof bytes);
-    fdc_block block =
-        fdc_channel_plan(&chip->channel, count, FDC_MIN(limit, upd_next_disturbance(chip, cable)));
-    if (!block.count)
-        return;
-    memset(bytes, repeated_byte(chip), block.count);
-    chip->due = fdc_channel_write_block(&chip->channel, cable, bytes[0], bytes, block.count);
-    cable->now = fdc_block_end(&block);
-    chip->count += block.count;
+    if (repeating >> chip->segment & 1)
+        chip->count += fdc_channel_repeat(&chip->channel, cable, repeated_byte(chip),
+                                          segment_length(chip) - chip->count, limit, &chip->due);
 }
 
 /* Only the last gap ends at the index: sectors that do not fit run on over the track's start. */

@@ -132,6 +132,7 @@ void fdc_upd_data_event(fdc_upd765 *chip, fdc_cable *cable);
 
 /* upd765_format.c */
 void fdc_upd_format_index(fdc_upd765 *chip, fdc_cable *cable);
+void fdc_upd_format_ahead(fdc_upd765 *chip, fdc_cable *cable, fdc_time limit);
 void fdc_upd_format_event(fdc_upd765 *chip, fdc_cable *cable);
 
 #endif

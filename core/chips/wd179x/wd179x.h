@@ -137,6 +137,9 @@ void fdc_wd179x_event(fdc_wd179x *chip, fdc_cable *cable);
  * earlier than now. FDC_NEVER if that is unknown. */
 fdc_time fdc_wd179x_search_start(const fdc_wd179x *chip, const fdc_cable *cable);
 
+/* Runs, as one, the coming events before `limit` that only write the same byte again. */
+void fdc_wd179x_write_ahead(fdc_wd179x *chip, fdc_cable *cable, fdc_time limit);
+
 /* Serves up to `count` coming data requests, each the moment it is made, with the clock left at
  * the last. The block's count is 0 where the chip must be served byte by byte. */
 fdc_block fdc_wd179x_read_block(fdc_wd179x *chip, fdc_cable *cable, uint8_t *bytes, size_t count);

@@ -239,6 +239,13 @@ void fdc_wd_sector_event(fdc_wd179x *chip, fdc_cable *cable) {
     }
 }
 
+void fdc_wd179x_write_ahead(fdc_wd179x *chip, fdc_cable *cable, fdc_time limit) {
+    unsigned zeros = fdc_preamble_bytes(chip->channel.encoding);
+    if (chip->state == WD_WRITE_LEAD_IN && chip->count < zeros)
+        chip->count += fdc_channel_repeat(&chip->channel, cable, 0, zeros - chip->count,
+                                          FDC_MIN(limit, chip->index_due), &chip->due);
+}
+
 fdc_block fdc_wd179x_read_block(fdc_wd179x *chip, fdc_cable *cable, uint8_t *bytes, size_t count) {
     if (chip->state != WD_READ_DATA || chip->drq)
         return (fdc_block){0};
