@@ -128,7 +128,7 @@ int fdc_fs_content_type(const fdc_fs *fs, const fdc_file *file) {
     if (!types)
         return file->header;
     for (int type = 0; type < FDC_HEADER_CODE; type++)
-        if (file->name.type[0] == types[type])
+        if (file->name.type[0] == (uint8_t)types[type])
             return type;
     return FDC_HEADER_CODE;
 }

@@ -129,6 +129,7 @@ def test_a_mistake_is_refused_with_its_place(api, disk, text, detail):
     ("FOR i=1", "column 11: TO is missing"),
     ("POKE 1", "column 10: a comma is missing"),
     ('PRINT "a" GO TO 1', "column 14: the statement should end here"),
+    ('CLS REM "', "column 8: a colon belongs before REM"),
     ("LET ink=1", "column 8: a variable's name belongs here"),
     ('LET name$=""', "column 8: the name of a string or an array is one letter"),
     ("PRINT " + "(" * 300 + "1" + ")" * 300, "nested too deeply"),

@@ -23,7 +23,7 @@ enum {
     ZX_USR = 0xC0, ZX_STR, ZX_CHR, ZX_NOT, ZX_BIN, ZX_OR, ZX_AND, ZX_AT_MOST, ZX_AT_LEAST,
     ZX_UNEQUAL, ZX_LINE, ZX_THEN, ZX_TO, ZX_STEP,
     ZX_DEF_FN, ZX_MERGE = 0xD5, ZX_INK = 0xD9, ZX_OVER = 0xDE, ZX_REM = 0xEA, ZX_LOAD = 0xEF,
-    ZX_RANDOMIZE = 0xF9,
+    ZX_RANDOMIZE = 0xF9, ZX_IF,
 };
 // clang-format on
 

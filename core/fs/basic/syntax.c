@@ -240,11 +240,12 @@ static bool follow_form(checker *in, const char *form) {
     return ok;
 }
 
-/* Finds the statement's end, past THEN or at its colon. NULL where its brackets do not pair. */
+/* Finds the statement's end, past THEN or at its colon or a REM. NULL where its brackets do not
+ * pair. */
 static const uint8_t *statement_end(checker *in) {
     const uint8_t *at = in->at, *opening = NULL;
     unsigned depth = 0;
-    for (; *at != ':' && *at != ZX_END_OF_LINE; at = step(at)) {
+    for (; *at != ':' && *at != ZX_END_OF_LINE && *at != ZX_REM; at = step(at)) {
         if (*at == ')' && !depth) {
             in->mistake =
                 (fdc_basic_mistake){"this bracket closes none", (size_t)(at - in->line), true};
@@ -276,6 +277,8 @@ fdc_basic_mistake fdc_basic_check_line(const uint8_t *tokens) {
             break;
         if (*form != '*' && follow_form(&in, form) && in.at != end)
             wrong(&in, in.at, "the statement should end here, or a separator is missing");
+        if (*end == ZX_REM && (command != ZX_IF || end[-1] != ZX_THEN))
+            wrong(&in, end, "a colon belongs before REM");
         in.at = end;
     }
     return in.mistake;

@@ -87,7 +87,7 @@ static int read_code(reader *in) {
 
 /* After its backslash. A block graphic is drawn as its left and right halves. */
 static int read_escape(reader *in) {
-    static const char halves[] = " '.:";
+    static const char halves[] = {' ', '\'', '.', ':'};
     static const int quarters[] = {0, 1, 4, 5};
     if (take(in, "{"))
         return read_code(in);
@@ -96,8 +96,8 @@ static int read_escape(reader *in) {
         return first == '*' ? ZX_COPYRIGHT : first;
     if (zx_is_letter(first) && (first | 0x20) <= 'u')
         return ZX_FIRST_GRAPHIC + (first | 0x20) - 'a';
-    const char *left = memchr(halves, first, 4);
-    const char *right = left && in->at < in->end ? memchr(halves, *in->at++, 4) : NULL;
+    const char *left = memchr(halves, first, sizeof halves);
+    const char *right = left && in->at < in->end ? memchr(halves, *in->at++, sizeof halves) : NULL;
     return right ? ZX_FIRST_BLOCK | quarters[left - halves] << 1 | quarters[right - halves] : -1;
 }
 

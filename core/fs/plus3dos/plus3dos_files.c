@@ -23,7 +23,7 @@ bool fdc_plus3dos_read(fdc_fs *fs, const fdc_file *file, fdc_read_form form, fdc
     size_t start = bytes->size;
     if (!fdc_fs_read_sectors(fs, file, 0, file->sectors, bytes, error))
         return false;
-    if (form == FDC_READ_SECTORS)
+    if (form == FDC_READ_SECTORS || !file->sectors)
         return true;
     fdc_file described = fdc_fs_describe(fs, file);
     bool strip = form == FDC_READ_CONTENT && described.header_form != FDC_HEADER_FORM_NONE;
