@@ -64,7 +64,9 @@ def test_it_is_well_formed():
         Draft202012Validator.check_schema(schema)
     defined = {f"#/components/{kind}/{name}" for kind, parts in SPEC["components"].items()
                for name in parts if kind != "securitySchemes"}
-    assert set(re.findall(r'"\$ref": "(.*?)"', json.dumps(SPEC))) == defined
+    references = set(re.findall(r'"\$ref": "(.*?)"', json.dumps(SPEC)))
+    assert all(resolve({"$ref": reference}) for reference in references)
+    assert {"/".join(reference.split("/")[:4]) for reference in references} == defined
     assert len({operation["operationId"] for operation in OPERATIONS.values()}) == len(OPERATIONS)
     for method, path in OPERATIONS:
         assert parameters(method, path, "path") == sorted(re.findall(r"{(\w+)}", path))

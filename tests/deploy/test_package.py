@@ -41,6 +41,12 @@ def test_it_formats_a_disk_and_serves_the_page(left, program, start_daemon, monk
     api.get("/v1/openapi.json", expect=200)
 
 
+@pytest.mark.parametrize("program", ["prefix/bin/fdc", "root/usr/bin/fdc"])
+def test_the_command_makes_a_disk(left, program, tmp_path):
+    run(left / program, "make", "disk.trd", "--label", "DEPLOYED", cwd=tmp_path)
+    assert (tmp_path / "disk.trd").read_bytes()[0x8F5:0x8FD] == b"DEPLOYED"
+
+
 def test_the_package_depends_on_each_library_that_it_loads(left):
     depends = run("dpkg-deb", "--field", left / "fdcd.deb", "Depends")
     names = {each.split()[0] for each in depends.split(",")}
@@ -53,7 +59,8 @@ def test_the_package_depends_on_each_library_that_it_loads(left):
 
 def test_the_package_is_whole(left):
     root = left / "root"
-    assert {"usr/share/man/man1/fdcd.1.gz", "usr/share/doc/fdcd/copyright",
+    assert {"usr/share/man/man1/fdcd.1.gz", "usr/share/man/man1/fdc.1.gz",
+            "usr/share/doc/fdcd/copyright", "usr/share/bash-completion/completions/fdc",
             "usr/include/fdc/fdc.h", "etc/default/fdcd"} <= files_in(root)
     assert "ExecStart=/usr/bin/fdcd\n" in (root / "lib/systemd/system/fdcd.service").read_text()
     assert (root / "DEBIAN/conffiles").read_text() == "/etc/default/fdcd\n"
