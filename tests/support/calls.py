@@ -79,6 +79,11 @@ class Scene:
             return job.json
         return self.once("job", bring if filesystem in FOREIGN else make)
 
+    def replay(self, image):
+        path = f"/v1/images/{image}"
+        return self.once("replay", lambda: self.api.post(
+            path + "/replay", recorded(self.api, path), expect=200).json["operation"])
+
     def drive(self, image):
         return self.once("drive", lambda: self.api.post(
             "/v1/drives", {"units": [{"image": image}]}, expect=201).json["id"])
@@ -94,6 +99,7 @@ class Call:
     filesystem: str = "trdos"
     file: str = "a.C"
     keyed: bool = False
+    of_replay: bool = False
     library_leak: str = ""  # a function of a library that loses a few bytes when it fails
     compared: int = 4  # of status, header names, body and disk; fewer where time changes the body
 
@@ -101,7 +107,8 @@ class Call:
         """Sets the scene, and returns the function that sends the request with a client."""
         job = scene.job(self.filesystem)
         image = job["image"]
-        owner = {"jobs": lambda: job["id"], "operations": lambda: job["operation"],
+        owner = {"jobs": lambda: job["id"],
+                 "operations": lambda: scene.replay(image) if self.of_replay else job["operation"],
                  "drives": lambda: scene.drive(image)}.get(self.route[4:].partition("/")[0])
         path = self.route.format(id=owner() if owner else image, cylinder=0, side=0, r=9, unit=0,
                                  name=self.file, file="main.js")
@@ -167,6 +174,7 @@ CALLS = {
        for route in ("/v1/images", "/v1/jobs", "/v1/operations")},
     "metrics": Call("GET", "/metrics", compared=2),
     "summary": Call("GET", IMAGE + "/summary", query={"formats": True}),
+    "findings": Call("GET", "/v1/operations/{id}", of_replay=True),
     "waveform": Call("GET", "/v1/operations/{id}/trace", query={"format": "vcd"}),
     "trace": Call("GET", "/v1/operations/{id}/trace"),
     "file map": Call("GET", FILE, query={"as": "map"}),
