@@ -13,6 +13,7 @@ const MOST_CYLINDERS_OF_A_40 = 48;
 /** @type {[string, string][]} board and chip */
 const CONTROLLERS = [
   ['beta128 wd1793', 'Beta128, WD1793'],
+  ['beta128 vg93', 'Beta128, KR1818VG93'],
   ['beta128 wd1791', 'Beta128, WD1791'],
   ['beta128 wd1795', 'Beta128, WD1795'],
   ['beta128 wd1797', 'Beta128, WD1797'],
