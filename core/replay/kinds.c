@@ -62,24 +62,27 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "is on cylinder {ours}",
         "Step goes the way of the last step pulse. A Seek of no steps leaves that direction alone.",
         WD(9-10)},
+    [KIND_LOST_TRACK] = {"lost_track", DATA, 0,
+        "After {command}, {running} does not find {here}{their end}; the chip does. The "
+        "recording's head or track register is likely to be elsewhere",
+        "After a move, the IDs under the head are those of the cylinder that the host asked for.",
+        BOTH(9, 473)},
     [KIND_NO_DATA] = {"COMMAND_no_data", DATA, PART_READING,
-        "{command} ends on {here} without moving a byte, where the chip moves {ours}: "
-        "{difference}",
+        "{command} ends on {here} without moving a byte{their end}; the chip moves {ours}",
         "A command that finds its ID, or needs none, transfers the field.", BOTH(10-14, 470-472)},
     [KIND_LENGTH] = {"COMMAND_length", DATA, PART_READING,
-        "{command} moves {theirs} bytes on {here}; the chip moves {ours}",
+        "{command} moves {theirs} bytes on {here}{their end}; the chip moves {ours}",
         "A sector has 128 bytes times 2 to the power of its length code, an ID has 6, and a track "
         "runs from index to index.", BOTH(10-14, 470)},
     [KIND_NOT_READ_BACK] = {"COMMAND_not_read_back", DATA, 0,
-        "What {command} wrote is not what {running} finds on {here}: {difference}",
+        "What {command} wrote is not what {running} finds on {here}{evidence}",
         "What is written reads back, from the place where it was written.", BOTH(12-14, 471-472)},
     [KIND_MULTIPLE_SECTORS] = {"multiple_sectors", DATA, 0,
         "{command} starts on {here} and moves {theirs} bytes; the chip moves {ours}",
         "With the m flag the WD179x goes on until a sector is not found or is bad. The uPD765 "
         "goes on to sector EOT, and with MT to the other side.", BOTH(11, 470)},
     [KIND_SKIP_FLAG] = {"skip_flag", DATA, 0,
-        "{command} meets a sector with the other data mark, with SK {sk}, and moves {theirs} "
-        "bytes; the chip moves {ours}",
+        "{command} starts on {here} and meets a sector with the other data mark. {skipping}",
         "With SK set such a sector is skipped. With SK clear it is read, and ends the command.",
         NEC(470-471)},
     [KIND_BYTES_TOO_FAST] = {"bytes_too_fast", DATA, PART_BYTE_RATE | PART_READING,
@@ -119,7 +122,7 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "{command} gives the ID of sector {theirs} again and again, less than a revolution apart",
         "The disk turns, so IDs come one after another.", BOTH(13, 472)},
     [KIND_READY] = {"ready", STATUS, PART_READY,
-        "The drive's readiness differs at {command}: {difference}",
+        "At {command} the recording's drive is {readiness}",
         "A drive is ready while its motor runs, and a transfer without READY ends at once. On the "
         "Beta128, HLD runs the motor: a Type I command without h, a reset and 15 idle revolutions "
         "drop it.", BOTH(8, 475) ", " WIRING},

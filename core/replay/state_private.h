@@ -66,9 +66,10 @@ typedef struct {
     bool late;     /* its final status shows that the host missed a byte */
     bool has_status;
     uint8_t status; /* the WD179x's final one, less the bits that are masked */
+    size_t reads;   /* of the µPD765's data register, the result included */
     unsigned result_count;
     uint8_t result[REPLAY_RESULT_BYTES];
-    fdc_time first_byte, last_byte;
+    fdc_time first_byte, last_byte, longest_gap;
     uint32_t last_line; /* of the result */
 
     /* How far the replay has come in it. */
@@ -108,8 +109,10 @@ typedef struct {
     unsigned weighed; /* how its transfer stood when it was last found to be like the chip's */
     size_t cause;     /* the finding that those follow from, from 1; 0 if there is none */
 
-    fdc_time ended_at;     /* on our clock */
-    fdc_time last_wait;    /* in the trace: the last poll that said "not yet" */
+    fdc_time ended_at;  /* on our clock */
+    fdc_time last_wait; /* in the trace: the last poll that said "not yet" */
+    fdc_time overtime;  /* that the host waited for it, from `long_wait` on */
+    fdc_access long_wait;
     fdc_time pace_start;   /* in the trace: its second byte */
     size_t unstored_until; /* bytes before this one are not in the image's file */
     uint64_t weak_place, weak_hash;
@@ -119,7 +122,7 @@ typedef struct {
 
 /* What may have put the recording's head elsewhere, since something last showed where it is. */
 typedef struct {
-    bool unconfirmed;
+    bool unconfirmed, moved; /* the second, if it has really made a step */
     replay_command last, step, past_track0, ignored;
     int step_way;      /* 1 is inwards */
     unsigned furthest; /* that the head would have gone without a stop */

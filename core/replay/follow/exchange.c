@@ -85,8 +85,6 @@ void fdc_replay_end_exchange(fdc_replay *replay) {
     const replay_exchange *exchange = &replay->exchange;
     const replay_plan *plan = &replay->plan;
     fdc_replay_end_stall(replay);
-    if (!exchange->transfer)
-        return;
     fdc_judge_command_over(replay);
     if (shows_the_head(replay)) {
         replay->moves = (replay_moves){.seek = replay->moves.seek};
@@ -116,9 +114,8 @@ void fdc_replay_begin(fdc_replay *replay, const fdc_access *access, uint8_t opco
 void fdc_replay_keep_start(fdc_replay *replay) {
     fdc_board *start = &replay->start;
     *start = *replay->board;
-    while (!replay_is_wd179x(replay) && fdc_upd765_taking(&start->chip.upd) &&
-           fdc_board_step(start, FDC_NEVER)) {
-    }
+    if (!replay_is_wd179x(replay))
+        fdc_replay_run_taking(start);
     const fdc_drive *drive = fdc_cable_drive(&start->cable);
     unsigned side = fdc_cable_head(&start->cable);
     fdc_track_release(replay->before);
@@ -140,6 +137,7 @@ void fdc_replay_note_move(fdc_replay *replay, const fdc_drive *drive, int steps,
     if (aim < 0)
         moves->past_track0 = *command;
     moves->unconfirmed = true;
+    moves->moved |= steps;
     moves->furthest = (unsigned)FDC_MAX((int)FDC_MAX(moves->furthest, drive->cylinder), aim);
     moves->steps = (unsigned)(steps < 0 ? -steps : steps);
     moves->seek = *command;

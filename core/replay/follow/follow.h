@@ -53,6 +53,15 @@ static inline unsigned replay_conditions_in(const fdc_access *poll, uint8_t valu
            (!type1 && value & poll->mask & FDC_WD_DRQ ? FDC_SIGNAL_DRQ : 0);
 }
 
+/* A real WD179x shows its old status for a moment after `command`. */
+static inline bool replay_is_stale(const fdc_replay *replay, const fdc_access *command,
+                                   const fdc_access *poll) {
+    return poll->reg == FDC_REG_STATUS && poll->time + poll->span - command->time < FDC_US(60) &&
+           !(poll->value & FDC_WD_BUSY) && replay->parser.header.timed &&
+           !replay_is_interrupt(command) && poll + 1 < replay->end && replay_is_poll(poll + 1) &&
+           poll[1].reg == FDC_REG_STATUS && poll[1].value & FDC_WD_BUSY;
+}
+
 static inline fdc_time replay_time_in_run(const fdc_access *line, uint64_t index) {
     if (line->count == 1)
         return line->time;
@@ -98,7 +107,8 @@ fdc_time fdc_replay_pass(fdc_replay *replay, fdc_time duration, unsigned watched
 fdc_time fdc_replay_gap(fdc_replay *replay, const fdc_access *access);
 /* Runs until one of `wanted` holds, or the chip has nothing more to do. */
 void fdc_replay_await(fdc_replay *replay, unsigned wanted);
-/* Runs until the µPD765 has taken the last command byte. */
+/* Runs until the µPD765 has taken the last command byte; the first is for a copy of the board. */
+void fdc_replay_run_taking(fdc_board *copy);
 void fdc_replay_await_taking(fdc_replay *replay);
 void fdc_replay_note_stall(fdc_replay *replay, const fdc_access *poll, fdc_time lost);
 /* The host has moved on, or the trace has ended: a long stall was a hang. */

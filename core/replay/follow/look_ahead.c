@@ -7,6 +7,8 @@ static void add_bytes(replay_plan *plan, const fdc_access *line, uint8_t *bytes)
     size_t count = FDC_MIN((size_t)line->count, REPLAY_MAX_BYTES - plan->count);
     if (!plan->count)
         plan->first_byte = line->time;
+    else
+        plan->longest_gap = FDC_MAX(plan->longest_gap, line->time - plan->last_byte);
     plan->last_byte = line->time + line->span;
     for (size_t i = 0; bytes && i < count; i++)
         bytes[plan->count + i] = line->value;
@@ -31,7 +33,7 @@ replay_plan fdc_replay_wd179x_ahead(const fdc_replay *replay, const fdc_access *
         if (replay_is_data(next, writes)) {
             if (!plan.cut && (!plan.ended || (plan.unserved && !writes)))
                 add_bytes(&plan, next, bytes);
-        } else if (replay_is_poll(next)) {
+        } else if (replay_is_poll(next) && !replay_is_stale(replay, line, next)) {
             unsigned shown = replay_conditions_in(next, next->value, false);
             if (shown & REPLAY_DONE) {
                 plan.ended = plan.has_status = true;
@@ -103,6 +105,7 @@ replay_plan fdc_replay_upd765_ahead(const fdc_replay *replay, const fdc_access *
             plan.ended = row.result_shown || !(next->value & (FDC_MSR_BUSY | FDC_MSR_EXECUTION));
         }
     }
+    plan.reads = row.count;
     plan.result_count = result_bytes(&row, transfer, plan.polled && !plan.ended);
     memcpy(plan.result, row.last + sizeof row.last - plan.result_count, plan.result_count);
     if (transfer == TRANSFER_READ)

@@ -63,6 +63,11 @@ void fdc_replay_await(fdc_replay *replay, unsigned wanted) {
     }
 }
 
+void fdc_replay_run_taking(fdc_board *copy) {
+    while (fdc_upd765_taking(&copy->chip.upd) && fdc_board_step(copy, FDC_NEVER)) {
+    }
+}
+
 void fdc_replay_await_taking(fdc_replay *replay) {
     fdc_time start = fdc_host_now(replay->host);
     while (fdc_upd765_taking(&replay->board->chip.upd) && fdc_host_step(replay->host, FDC_NEVER)) {
@@ -71,7 +76,8 @@ void fdc_replay_await_taking(fdc_replay *replay) {
 }
 
 void fdc_replay_note_stall(fdc_replay *replay, const fdc_access *poll, fdc_time lost) {
-    if (lost && !replay->stall)
+    if (lost &&
+        (!replay->stall || (poll->reg != replay->stalled.reg && replay->stall < REPLAY_DENSE)))
         replay->stalled = *poll;
     replay->stall += lost;
 }
@@ -92,7 +98,8 @@ void fdc_replay_end_wait(fdc_replay *replay, const fdc_access *poll) {
         fdc_replay_end_stall(replay);
     if (replay->stall > REPLAY_LONGEST_STALL) {
         replay_tolerate(replay, FDC_TOLERATED_TIMING);
-        fdc_judge_long_wait(replay, poll);
+        replay->exchange.overtime = replay->stall;
+        replay->exchange.long_wait = replay->stalled;
     }
     replay->stall = 0;
 }

@@ -53,7 +53,9 @@ static void poll_in_vain(fdc_replay *replay, const fdc_access *poll, fdc_time du
     unsigned signals = replay->host->signals;
     uint8_t got = fdc_board_peek(replay->board, FDC_REG_STATUS);
     uint8_t bits = poll->value & ~got & FDC_MSR_SEEKING;
-    if (!(signals & FDC_SIGNAL_BUSY))
+    if (signals & FDC_SIGNAL_RESULT) /* it may not have taken a Sense Interrupt yet */
+        bits = 0;
+    else if (!(signals & FDC_SIGNAL_BUSY))
         bits |= poll->value & FDC_MSR_EXECUTION;
     else if (signals & FDC_SIGNAL_EXECUTING)
         bits |= ~poll->value & FDC_MSR_BUSY;

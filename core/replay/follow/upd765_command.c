@@ -159,28 +159,35 @@ static bool begin_command(fdc_replay *replay, const fdc_access *access, const fd
     return false;
 }
 
-static uint8_t status_after(const fdc_replay *replay, uint8_t next_byte, fdc_time pause) {
+/* Whether the first status that shows a request, soon after `line`, is what the chip would show. */
+static bool bears_out(const fdc_replay *replay, const fdc_access *line, bool replaced) {
+    enum {
+        MOST_LINES = 8
+    };
     fdc_board trial = *replay->board;
-    fdc_board_run(&trial, trial.cable.now + pause);
-    if (trial.chip.upd.phase == FDC_UPD_COMMAND_PHASE)
-        fdc_board_write(&trial, FDC_REG_DATA, next_byte);
-    while (fdc_upd765_taking(&trial.chip.upd) && fdc_board_step(&trial, FDC_NEVER)) {
+    for (const fdc_access *next = line + 1; next < replay->end && next <= line + MOST_LINES;
+         next++) {
+        if (replaced && next == line + 1)
+            fdc_board_run(&trial, trial.cable.now + next->time - line->time);
+        else
+            fdc_replay_run_taking(&trial);
+        if (replay_is_data(next, false) || trial.chip.upd.phase == FDC_UPD_EXECUTION_PHASE)
+            break;
+        if (replay_is_data(next, true))
+            fdc_board_write(&trial, FDC_REG_DATA, next->value);
+        else if (next->reg == FDC_REG_STATUS && next->value & FDC_MSR_REQUEST)
+            return !replay_differs(next, fdc_board_peek(&trial, FDC_REG_STATUS));
     }
-    return fdc_board_peek(&trial, FDC_REG_STATUS);
+    return false;
 }
 
 /* A byte that comes before the last one has been taken replaces it. That rule is an inference, so
- * it is applied only where the recording's next status bears it out. */
+ * it is applied only where the recording bears it out. */
 static bool is_replaced(const fdc_replay *replay, const fdc_access *line) {
     fdc_time taking = replay->board->chip.upd.due - fdc_host_now(replay->host);
-    if (line->count > 1 || line + 2 >= replay->end || !replay_is_data(line + 1, true) ||
-        line[1].time - line->time >= taking || !replay->parser.header.timed)
-        return false;
-    const fdc_access *poll = line + 2;
-    while (poll + 1 < replay->end && replay_is_poll(poll) && !(poll->value & FDC_MSR_REQUEST))
-        poll++;
-    return replay_is_poll(poll) && !replay_differs(poll, status_after(replay, line[1].value, 0)) &&
-           replay_differs(poll, status_after(replay, line[1].value, taking));
+    return line->count == 1 && line + 1 < replay->end && replay_is_data(line + 1, true) &&
+           line[1].time - line->time < taking && replay->parser.header.timed &&
+           bears_out(replay, line, true) && !bears_out(replay, line, false);
 }
 
 static void write_command_byte(fdc_replay *replay, const fdc_access *access,

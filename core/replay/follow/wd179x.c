@@ -114,6 +114,9 @@ static void pass_by(fdc_replay *replay, const fdc_access *access) {
 void fdc_replay_wd179x(fdc_replay *replay, const fdc_access *access, const fdc_access *line) {
     if (replay->exchange.adrift && (replay_is_poll(access) || replay_is_data(access, false))) {
         pass_by(replay, access);
+    } else if (replay_is_poll(access) &&
+               replay_is_stale(replay, &replay->exchange.command.access, line)) {
+        replay_tolerate(replay, FDC_TOLERATED_TIMING);
     } else if (replay_is_poll(access)) {
         fdc_replay_wd179x_poll(replay, line);
     } else {

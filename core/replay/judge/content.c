@@ -93,7 +93,8 @@ bool fdc_judge_elsewhere(fdc_replay *replay, replay_bytes data, replay_verdict *
     bool numbered = sector.r == asked[ID_R], same_id = numbered && sector.c == asked[ID_C];
     if (same_id && is_this_track(replay, there))
         return false;
-    if (same_id) {
+    bool moved = replay->moves.unconfirmed || replay->doubts & PART_HEAD;
+    if (same_id || (numbered && moved && there.cylinder != replay_here(replay).cylinder)) {
         *verdict = other_track(replay, there);
         return true;
     }

@@ -76,7 +76,8 @@ replay_verdict fdc_judge_ready(const fdc_replay *replay, bool theirs) {
         if (lately && !(theirs && replay_drive(replay)->motor))
             return verdict_tolerated(FDC_TOLERATED_READY_CHANGE);
     }
-    return verdict_of(replay->doubts & PART_READY ? KIND_NONE : KIND_READY, 0);
+    return (replay_verdict){.kind = replay->doubts & PART_READY ? KIND_NONE : KIND_READY,
+                            .theirs = theirs};
 }
 
 replay_verdict fdc_judge_protection(const fdc_replay *replay, bool theirs) {

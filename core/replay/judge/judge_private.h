@@ -70,6 +70,7 @@ replay_verdict fdc_judge_wd179x(fdc_replay *replay, const replay_difference *dif
 replay_verdict fdc_judge_upd765(fdc_replay *replay, const replay_difference *difference);
 
 /* timing.c */
+void fdc_judge_overtime(fdc_replay *replay);
 void fdc_judge_pace(fdc_replay *replay, const fdc_access *access);
 
 /* excerpt.c: adds `line` to the finding, with those of its neighbours that are still at hand. */

@@ -94,6 +94,7 @@ void fdc_judge_command_over(fdc_replay *replay) {
     const replay_exchange *exchange = &replay->exchange;
     if (exchange->adrift)
         return;
+    fdc_judge_overtime(replay);
     if (exchange->weak_count >= LEAST_WEAK_BYTES && !replay->weak_cells_vary &&
         !(exchange->covered & COVERS_DATA))
         judge_weak_field(replay);

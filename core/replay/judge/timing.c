@@ -67,10 +67,11 @@ void fdc_judge_seek_sensed(fdc_replay *replay, const fdc_access *line, fdc_time 
                 FDC_MS(20));
 }
 
-void fdc_judge_long_wait(fdc_replay *replay, const fdc_access *poll) {
-    if (replay->exchange.command.number != replay->moves.seek.number &&
-        !(replay->doubts & PART_HEAD))
-        enter(replay, KIND_SLOW, NULL, poll, replay->stall, 0);
+void fdc_judge_overtime(fdc_replay *replay) {
+    const replay_exchange *exchange = &replay->exchange;
+    if (exchange->overtime && !exchange->covered &&
+        exchange->command.number != replay->moves.seek.number && !(replay->doubts & PART_HEAD))
+        enter(replay, KIND_SLOW, NULL, &exchange->long_wait, exchange->overtime, 0);
 }
 
 void fdc_judge_pace(fdc_replay *replay, const fdc_access *access) {

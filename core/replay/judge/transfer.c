@@ -11,7 +11,7 @@ enum {
 typedef struct {
     replay_bytes moved;
     bool has_status;
-    bool not_ready, protected, lost, other_mark;
+    bool not_ready, protected, lost, other_mark, not_found;
 } outcome;
 
 size_t fdc_replay_rehearse(fdc_replay *replay, fdc_board *board) {
@@ -37,6 +37,7 @@ static void read_wd179x_status(uint8_t status, bool writes, outcome *ended) {
     ended->not_ready = status & FDC_WD_NOT_READY;
     ended->protected = writes && status & FDC_WD_WRITE_PROTECT;
     ended->lost = status & FDC_WD_LOST_DATA;
+    ended->not_found = status & FDC_WD_NOT_FOUND;
 }
 
 /* Read ID's result stands for the bytes that Read Address would move. */
@@ -45,6 +46,7 @@ static void read_upd765_result(const uint8_t *result, bool of_id, outcome *ended
     ended->not_ready = result[0] & FDC_ST0_NOT_READY;
     ended->protected = result[1] & FDC_ST1_NOT_WRITABLE;
     ended->lost = result[1] & FDC_ST1_OVERRUN;
+    ended->not_found = result[1] & FDC_ST1_NO_DATA;
     ended->other_mark = result[2] & FDC_ST2_CONTROL_MARK;
     if (of_id && !(result[0] & FDC_ST0_READY_CHANGED))
         ended->moved = (replay_bytes){result + REPLAY_FIRST_ID_RESULT, ID_FIELDS};
@@ -115,8 +117,9 @@ static replay_kind overlooked(const fdc_replay *replay, const fdc_board *ended) 
     const fdc_findings *found = fdc_board_findings(ended);
     if (fdc_board_has_wd179x(ended) && !ended->chip.wd.pins.head_engaged)
         return KIND_HEAD_LOADED;
-    if (!found->ids && replay->scan.count &&
-        replay->scan.sectors[0].encoding != fdc_board_channel(ended)->encoding)
+    bool fm = fdc_board_channel(ended)->encoding == FDC_FM;
+    if (!found->numbered && (fm ? replay->scan.has_mfm && !replay->scan.has_fm
+                                : replay->scan.has_fm && !replay->scan.has_mfm))
         return KIND_DENSITY_IGNORED;
     if (found->numbered && !found->matched)
         return fdc_side_byte_is_guessed(replay) ? KIND_SIDE_BYTE : KIND_SIDE_COMPARE;
@@ -161,6 +164,11 @@ static replay_verdict found_by_us(const fdc_replay *replay, const outcome *their
     if (verdict.kind != KIND_NO_DATA || !searches)
         return verdict;
     verdict.follows = by_number ? if_head_is_unconfirmed(replay) | PART_ADDRESSING : 0;
+    if (by_number && replay->moves.moved && theirs->not_found) {
+        verdict.kind = KIND_LOST_TRACK;
+        verdict.culprit = &replay->moves.last;
+        verdict.follows |= PART_READING;
+    }
     replay_place track = replay_here(replay);
     track.sector = REPLAY_NO_SECTOR;
     return fdc_judge_read_back(replay, verdict, track);
@@ -181,13 +189,18 @@ static bool judge_lost_data(const fdc_replay *replay, const outcome *theirs, con
             return true;
     }
     if (theirs->lost && plan->count < ours->moved.count) {
+        /* The host is late further on, so this is another fault. */
+        if (!first_lost && !plan->slow && (plan->unserved || plan->longest_gap > 2 * byte_time))
+            return false;
         *verdict =
             verdict_adrift(first_lost || plan->slow ? verdict_tolerated(FDC_TOLERATED_LOST_DATA)
                                                     : verdict_of(KIND_LOST_DATA, 0));
         return true;
     }
-    if (!first_lost || theirs->lost || !theirs->has_status ||
-        (plan->count < ours->moved.count && !plan->unserved))
+    bool resumed = plan->longest_gap > 2 * byte_time && plan->taken < plan->count;
+    bool known = theirs->has_status || (resumed && !(replay->host->signals & FDC_SIGNAL_EXECUTING));
+    if (!first_lost || theirs->lost || !known ||
+        (plan->count < ours->moved.count && !plan->unserved && !resumed))
         return false;
     *verdict = verdict_adrift((replay_verdict){.kind = KIND_LOST_DATA_MISSING, .ours = first_lost});
     return true;
@@ -198,7 +211,7 @@ static bool lengths_differ(const fdc_replay *replay, const outcome *theirs, cons
     size_t count = theirs->moved.count, own = ours->moved.count;
     size_t slack = replay->exchange.whole_track && replay_is_wd179x(replay) ? own / TRACK_SLACK : 0;
     return count > own + slack ||
-           (plan->ended && !plan->cut && count + plan->unserved + slack < own);
+           (plan->ended && !plan->cut && !theirs->lost && count + plan->unserved + slack < own);
 }
 
 static replay_kind kind_of_length(const fdc_replay *replay, const outcome *theirs,
@@ -241,6 +254,9 @@ static bool judge_both_found(fdc_replay *replay, const replay_difference *differ
         verdict->follows = theirs->has_status ? 0 : PART_BYTE_RATE;
     } else if (content && exchange->transfer == TRANSFER_ID) {
         *verdict = fdc_judge_id(replay, theirs->moved);
+    } else if (content && (theirs->other_mark || ours->other_mark) &&
+               replay->plan.taken >= (size_t)LEAST_SECTOR << FDC_MIN(exchange->id[ID_N], 7)) {
+        *verdict = counted(KIND_SKIP_FLAG, theirs, ours);
     } else if (content) {
         *verdict = fdc_judge_data(replay, theirs->moved, ours->moved);
     } else {

@@ -13,7 +13,9 @@ static replay_verdict judge_main_status(const fdc_replay *replay,
         return verdict_of(KIND_SEEK_BITS, FDC_MSR_SEEKING);
     if (bits == FDC_MSR_BUSY)
         return verdict_of(KIND_BUSY_BIT, 0);
-    if (bits == FDC_MSR_EXECUTION)
+    bool more_to_read = replay->host->signals & FDC_SIGNAL_RESULT &&
+                        replay->plan.reads > replay->plan.taken + REPLAY_RESULT_BYTES;
+    if (bits == FDC_MSR_EXECUTION && !more_to_read)
         return verdict_of(KIND_EXECUTION_BIT, 0);
     bool moving =
         replay->host->signals & FDC_SIGNAL_DRQ && difference->access->value & FDC_MSR_BUSY;
@@ -70,6 +72,7 @@ static replay_verdict judge_interrupt(const fdc_replay *replay,
     } else if (bits & theirs & FDC_ST0_NOT_READY && !drive->motor) {
         /* How long READY lasts is not known, but a seek on a disk that coasts is carried out. */
         verdict.kind = KIND_READY;
+        verdict.theirs = false;
         if (!(theirs & FDC_ST0_ABNORMAL))
             verdict = verdict_tolerated(FDC_TOLERATED_READY_CHANGE);
     } else if (bits & FDC_ST0_NOT_READY) {

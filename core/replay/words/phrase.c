@@ -85,6 +85,26 @@ static void say_number(const char *form, long number, fdc_buffer *text) {
         SAY("%ld", number);
 }
 
+static void say_their_end(const replay_plan *plan, fdc_buffer *text) {
+    if (plan->has_status)
+        SAY(", with the status %02X", plan->status);
+    else if (plan->result_count == REPLAY_RESULT_BYTES)
+        SAY(", with %02X %02X %02X in ST0 to ST2", plan->result[0], plan->result[1],
+            plan->result[2]);
+}
+
+/* Where only the chip has found the sector, its own state says nothing of the fault. */
+static void say_evidence(const fdc_replay *replay, const replay_difference *difference,
+                         fdc_buffer *text) {
+    if (replay->plan.count || replay->exchange.transfer == TRANSFER_ID) {
+        SAY(": ");
+        say_difference(replay, difference, text);
+    } else {
+        SAY(": it moves no byte");
+        say_their_end(&replay->plan, text);
+    }
+}
+
 /* `name` is what follows an opening brace. */
 static void say_named(const fdc_replay *replay, const replay_verdict *verdict,
                       const replay_difference *difference, const char *name, fdc_buffer *text) {
@@ -99,6 +119,8 @@ static void say_named(const fdc_replay *replay, const replay_verdict *verdict,
         say_place(replay_here(replay), text);
     else if (is(name, "there"))
         say_place(verdict->there, text);
+    else if (is(name, "their end"))
+        say_their_end(&replay->plan, text);
     else if (is(name, "theirs"))
         say_number(name + strlen("theirs"), verdict->theirs, text);
     else if (is(name, "ours"))
@@ -110,8 +132,14 @@ static void say_named(const fdc_replay *replay, const replay_verdict *verdict,
     else if (is(name, "wrong way"))
         SAY(verdict->theirs < verdict->ours ? "outwards where the chip steps in"
                                             : "inwards where the chip steps out");
-    else if (is(name, "sk"))
-        SAY(running->opcode & FDC_UPD_FLAG_SKIP ? "set" : "clear");
+    else if (is(name, "skipping"))
+        SAY(running->opcode & FDC_UPD_FLAG_SKIP
+                ? "SK is set, and it does not skip it as the chip does"
+                : "SK is clear, and it does not end with that sector as the chip does");
+    else if (is(name, "readiness"))
+        SAY(verdict->theirs ? "ready, and the chip's is not" : "not ready, and the chip's is");
+    else if (is(name, "evidence"))
+        say_evidence(replay, difference, text);
 }
 
 bool fdc_word_finding(const fdc_replay *replay, const replay_verdict *verdict,
