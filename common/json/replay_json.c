@@ -45,19 +45,24 @@ static json_t *line_json(const fdc_access *access, fdc_board_kind board) {
                      microseconds(access->time));
 }
 
+static json_t *unless_negative(int number) {
+    return number < 0 ? json_null() : json_integer(number);
+}
+
 static json_t *finding_json(const fdc_replay_finding *finding, fdc_board_kind board) {
     json_t *lines = json_array();
     for (unsigned i = 0; i < finding->excerpt_count; i++)
         append_item(&lines, line_json(&finding->excerpt[i], board));
-    return json_pack(
-        "{ss ss sb sI sI ss ss? si sI sI sI si si si so so}", "id", finding->id, "severity",
-        fdc_severity_name(finding->severity), "ignored", finding->ignored, "line",
-        (json_int_t)finding->line, "count", (json_int_t)finding->count, "explanation",
-        finding->explanation, "command", finding->command, "opcode", finding->opcode,
-        "command_line", (json_int_t)finding->command_line, "command_time_us",
-        microseconds(finding->command_time), "time_us", microseconds(finding->time), "unit",
-        finding->unit, "cylinder", finding->cylinder, "side", finding->side, "sector",
-        finding->sector < 0 ? json_null() : json_integer(finding->sector), "lines", lines);
+    return json_pack("{ss ss sb sI sI ss ss? si sI sI sI si si si so so so}", "id", finding->id,
+                     "severity", fdc_severity_name(finding->severity), "ignored", finding->ignored,
+                     "line", (json_int_t)finding->line, "count", (json_int_t)finding->count,
+                     "explanation", finding->explanation, "command", finding->command, "opcode",
+                     finding->opcode, "command_line", (json_int_t)finding->command_line,
+                     "command_time_us", microseconds(finding->command_time), "time_us",
+                     microseconds(finding->time), "unit", finding->unit, "cylinder",
+                     finding->cylinder, "side", finding->side, "sector",
+                     unless_negative(finding->sector), "position",
+                     unless_negative(finding->position), "lines", lines);
 }
 
 static json_t *findings_json(const fdc_replay_report *report) {

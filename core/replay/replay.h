@@ -76,7 +76,8 @@ typedef struct {
     uint32_t command_line;
     fdc_time command_time, time; /* on our chip's clock, as in the journal */
     uint8_t unit, cylinder, side;
-    int sector; /* -1 if the command names none */
+    int sector;   /* -1 if the command names none */
+    int position; /* of that sector on our track, from the index; -1 if it is not there */
 
     unsigned excerpt_count; /* the lines around `command_line` and `line`, in order */
     fdc_access excerpt[FDC_FINDING_LINES];

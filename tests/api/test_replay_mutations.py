@@ -113,7 +113,8 @@ WD179X = {
                                     **sends(STEP_OUT, opcode=with_bits(0x10))),
     "step in never counts": Fault("step_track_register", "Step In",
                                   **sends(STEP_IN, opcode=without(0x10))),
-    "seek leaves the track register": Fault("seek_track_register", "Seek", **keeps_track_register()),
+    "seek leaves the track register": Fault("seek_track_register", "Seek",
+                                            **keeps_track_register()),
     "steps past track 0": Fault("steps_past_track0", "Step Out",
                                 **shows([0x78], track=always(0xFF))),
     "no verify": Fault("verify", "Seek", **sends(SEEK, opcode=without(0x04))),
@@ -169,13 +170,13 @@ WD179X = {
     "DRQ outlasts a read": Fault("drq_not_cleared", "Read Sector",
                                  **shows(READ, moved, lines=with_bits(0x40))),
     "no interrupt at the index": Fault("force_interrupt_no_intrq", "Force Interrupt",
-                                       **shows([0xD4], hangs=always(0x3F))),
+                                       **shows([0xD4], hangs=always(("FF", 0x3F)))),
     "search never ends": Fault("read_sector_no_intrq", "Read Sector", **shows(
-        [0x80], status_has(0x10), hangs=always(0x3F))),
+        [0x80], status_has(0x10), hangs=always(("FF", 0x3F)))),
     "no Write Track": Fault("write_track_no_request", "Write Track",
-                            **shows([0xF0], data=always(b""), hangs=always(0x3F))),
-    "seek stays busy": Fault("seek_stays_busy", "Seek", **shows(SEEK, hangs=always(0x121))),
-    "no index pulse": Fault("index_stuck", "Seek", **shows(SEEK, hangs=always(0x120))),
+                            **shows([0xF0], data=always(b""), hangs=always(("FF", 0x3F)))),
+    "seek stays busy": Fault("seek_stays_busy", "Seek", **shows(SEEK, hangs=always(("1F", 0x21)))),
+    "no index pulse": Fault("index_stuck", "Seek", **shows(SEEK, hangs=always(("1F", 0x20)))),
     "slow steps": Fault("step_time", "Seek", **shows([0x18], wait_us=lambda us: 10 * us)),
     "slow bytes": Fault("byte_rate", "Read Sector", **shows(READ, byte_us=always(64))),
     "search gives up at once": Fault("search_time", "Read Sector", **shows(
@@ -240,9 +241,9 @@ UPD765 = {
     "seek bit sticks": Fault("seek_bits", "Sense Interrupt Status",
                              **shows([0x08], idle=with_bits(0x01))),
     "no Format Track": Fault("format_track_no_request", "Format Track",
-                             **shows([0x4D], data=always(b""), hangs=always(0x30))),
+                             **shows([0x4D], data=always(b""), hangs=always(("2FFD", 0x30)))),
     "search never ends": Fault("read_data_stays_busy", "Read Data",
-                               **shows(READ_DATA, flagged(1, 0x04), hangs=always(0x30))),
+                               **shows(READ_DATA, flagged(1, 0x04), hangs=always(("2FFD", 0x30)))),
 }
 
 FAULTS = {f"{board}: {name}": (board, fault)

@@ -269,3 +269,89 @@ def test_the_waveform_has_every_pulse_and_gtkwave_reads_it(api, lease, tmp_path)
     rises = {name: lines.count("1" + codes[name])
              for name in ("drq", "intrq", "index", "step", "write_gate")}
     assert rises == {"drq": 256, "intrq": 4, "index": 3, "step": 3, "write_gate": 1}
+
+
+def findings(report):
+    return [(each["id"], each["severity"]) for each in report["findings"]]
+
+
+def type1(opcode, target=0, status=None):
+    shown = [] if status is None else [f"+40 R 1F {status:02X}/FD"]
+    return [f"+40 W 7F {target:02X}", f"+40 W 1F {opcode:02X}", "+2500000 R FF BF", *shown]
+
+
+def identity(cylinder, sector=1):
+    field = bytes([cylinder, 0, sector, 1])
+    return [*command(0xC0), *transfer(field + beta.mfm_crc(0xFE, field)), *ending(0)]
+
+
+@pytest.mark.parametrize("parts, query, found", [
+    ([type1(0x18, 50), type1(0x18, 2, 0x24), ["+9 R 3F 00"], identity(0)], {}, "end_stop"),
+    ([type1(0x18, 50), type1(0x18, 2, 0x20), ["+9 R 3F 02"], identity(2)], {"drive_cylinders": 40},
+     "end_stop"),
+    ([type1(0x08, 0, 0x64), command(0xA0), ending(0x40)], {}, "protected_disk"),
+    ([["+40 W FF 3D"], type1(0x08, 0, 0x64), identity(0)], {}, "other_unit"),
+    ([["+40 W FF 2C"], command(0x8A), transfer(pattern(16, 256)), ending(0)], {}, "side_byte"),
+    ([["+40 W FF 2C"], command(0x80), transfer(pattern(16, 256)), ending(0)], {"drive_sides": 1},
+     "drive_sides"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_another_machine_is_adopted_and_is_no_fault(replay, parts, query, found):
+    report = replay(*parts, **query)
+    assert report["ok"] and findings(report) == [(found, "setup")]
+
+
+def test_a_unit_select_that_is_ignored_is_told_from_a_second_disk(replay):
+    report = replay(["+40 W FF 3D"], type1(0x08), command(0x80), transfer(pattern(0, 256)),
+                    ending(0))
+    assert findings(report) == [("unit_select", "data")]
+
+
+def test_a_command_that_is_taken_too_early_is_named(replay):
+    report = replay(["+40 W 7F 09", "+40 W 1F 18"], command(0x80), transfer(pattern(288, 256)),
+                    ending(0))
+    assert findings(report) == [("command_while_busy", "status")]
+
+
+def test_a_wrong_bit_that_the_host_waits_on_for_ever_is_a_hang(replay):
+    wait = ["+40 R 1F 04/FD *90000 4500000"]
+    assert findings(replay(wait)) == [("head_loaded", "hang")]
+    assert findings(replay(wait, type1(0x18))) == [("head_loaded", "status")]
+
+
+def test_the_old_status_may_show_for_a_moment_after_a_command(replay):
+    polled = [line for byte in pattern(0, 256)
+              for line in ("+20 R 1F 01 *2 30", "+30 R 1F 03", f"+30 R 7F {byte:02X}")]
+    assert replay(["+40 W 1F 80", "+40 R 1F 24"], polled, ["+20 R 1F 01", "+30 R 1F 00"])["ok"]
+
+
+def test_a_trace_without_a_read_is_never_ok(api):
+    path = f"/v1/images/{make_disk(api, 'pattern')}/replay"
+    for trace in ("fdc-trace 1\n", "fdc-trace 1\n0 W FF 3C\n"):
+        report = api.post(path, trace, ignore="nothing_compared", expect=200).json
+        assert not report["ok"] and findings(report) == [("nothing_compared", "setup")]
+
+
+def written_by(api, *parts):
+    image = make_disk(api, "pattern")
+    text = "\n".join(line for part in (START, *parts) for line in part)
+    report = api.post(f"/v1/images/{image}/replay", text, expect=200).json
+    disk = api.get(f"/v1/images/{image}/export", format="trd", expect=200).body
+    changed = {k: disk[256 * k:256 * k + 256] for k in range(2560)
+               if disk[256 * k:256 * k + 256] != pattern(k, 256)}
+    return findings(report), changed
+
+
+def test_a_write_goes_where_the_recordings_head_is(api):
+    data = bytes(range(256))
+    assert written_by(api, type1(0x58), type1(0x38), ["+9 W 3F 00"], command(0xA0, 3),
+                      transfer(data, "W"), ending(0)) == ([("step_direction", "data")], {2: data})
+
+
+def test_a_write_that_the_recording_refuses_is_not_made(api):
+    assert written_by(api, command(0xF0), ["+9 W 7F 4E", "+3000 R FF BF", "+9 R 1F 00"]) == (
+        [("write_track_no_data", "data")], {})
+
+
+def test_timed_mode_has_findings_too(replay):
+    report = replay(["+9 W 1F 58", "+90 R FF BF"], mode="timed")
+    assert findings(report) == [("exact_time", "status")]

@@ -45,7 +45,7 @@ class Answer:
     data: bytes
     wait_us: int
     byte_us: int = 32
-    hangs: int | None = None  # what the host polls for ever
+    hangs: tuple | None = None  # the port that the host polls for ever, and what it reads
     reads: dict = field(default_factory=dict)  # WD179x: what it then reads, in order
     result: list = field(default_factory=list)  # µPD765
     statuses: dict = field(default_factory=dict)  # µPD765: the main status, by phase
@@ -148,7 +148,7 @@ def wd_record(recorder, order, answer, quiet):
     if answer.wait_us > search_us:
         recorder.access(10, "R", "FF", 0x3F, answer.wait_us - search_us)
     if answer.hangs is not None:
-        recorder.access(10, "R", "1F" if answer.hangs & 0x100 else "FF", answer.hangs & 0xFF, HANG_US)
+        recorder.access(10, "R", *answer.hangs, HANG_US)
         return
     for name, value in answer.reads.items():
         if not quiet or name == "lines" or (name == "status" and order.opcode >= 0x80):
@@ -191,8 +191,8 @@ def upd_answer(drive, order):
     data, idle_us, results = run_data_phase(drive, before, order, 0, [result(), inp("status")])
     idle = results[1]["value"]
     seeking = idle & 0x0F
-    statuses = {"command": 0x90 | seeking, "waiting": 0x30, "answering": 0xD0 | seeking, "idle": idle,
-                "request": 0xF0 if order.payload is None else 0xB0}
+    statuses = {"command": 0x90 | seeking, "waiting": 0x30, "answering": 0xD0 | seeking,
+                "idle": idle, "request": 0xF0 if order.payload is None else 0xB0}
     if order.opcode in (0x07, 0x0F):
         statuses["command"] = 0x90
     return Answer(data, idle_us, result=list(bytes.fromhex(results[0]["data"])), statuses=statuses)
@@ -208,7 +208,7 @@ def upd_record(recorder, order, answer, quiet):
         recorder.access(20, "R", "2FFD", status["waiting"], answer.wait_us)
     recorder.transfer(order, answer, "2FFD", "3FFD", status["waiting"], status["request"])
     if answer.hangs is not None:
-        recorder.access(10, "R", "2FFD", answer.hangs, HANG_US)
+        recorder.access(10, "R", *answer.hangs, HANG_US)
         return
     for byte in answer.result:
         recorder.access(20, "R", "2FFD", status["answering"])

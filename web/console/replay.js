@@ -1,6 +1,7 @@
-// Replays a dropped trace against an image, and lands on its first mismatch.
+// Replays a dropped trace against an image, and lists its findings and its first mismatch.
 
 /** @import { Image, Mismatch, Replay } from '../api/types.js' */
+/** @import { Finding, TraceWarning } from './findings.js' */
 
 import { trackAddress } from '../address.js';
 import { call } from '../api/client.js';
@@ -9,6 +10,7 @@ import { el, facts, field, fill, hint, link, panel, row, select } from '../ui/do
 import { errorBox } from '../ui/notices.js';
 import { count, duration, grouped, hex, placeName } from '../ui/text.js';
 import { excerpt } from './excerpt.js';
+import { findingTable, traceWarnings } from './findings.js';
 
 const CONTEXT_LINES = 5;
 
@@ -29,6 +31,7 @@ export function replayPanel(image, afterCommit) {
   const mode = select('mode', [['paced', 'Paced'], ['timed', 'Timed']]);
   const shape = select('replay-drive', [['', 'Automatic'], ...DRIVE_SHAPES]);
   const commit = el('input', { type: 'checkbox', name: 'commit' });
+  const signals = el('input', { name: 'signals', placeholder: 'cs=fdc_sel:low,data=D8..D15' });
   const outcome = outcomes.get(image.id) ?? el('div', { class: 'stack outcome', tabindex: -1 });
 
   /** @param {File[]} files */
@@ -37,6 +40,7 @@ export function replayPanel(image, afterCommit) {
     const [cylinders, sides] = shape.value.split('x');
     const query = {
       mode: mode.value, commit: commit.checked, drive_cylinders: cylinders, drive_sides: sides,
+      signals: signals.value.trim(),
     };
     const bar = el('progress', { value: 0 });
     const stage = el('span', {}, `Sending ${file.name}…`);
@@ -49,13 +53,15 @@ export function replayPanel(image, afterCommit) {
       stage.textContent = `Replaying ${file.name}…`;
     };
     try {
-      /** @type {Replay} */
+      /** @type {Replay & {findings: Finding[], warnings: TraceWarning[]}} */
       const answer =
         await call('POST', `images/${image.id}/replay`, { query, body: file, onProgress });
       if (query.commit) await afterCommit();
       const mismatch = answer.first_mismatch &&
         await explain(answer.first_mismatch, file, image.id, answer.operation);
-      fill(outcome, verdict(file, answer), mismatch, tolerated(answer));
+      fill(outcome, verdict(file, answer), traceWarnings(answer.warnings),
+        answer.findings.length > 0 && findingTable(answer.findings, answer.operation, true),
+        mismatch, tolerated(answer));
     } catch (error) {
       fill(outcome, errorBox(error));
     }
@@ -65,6 +71,7 @@ export function replayPanel(image, afterCommit) {
 
   return panel('Replay a trace',
     row(field('Mode', mode), field('Drive', shape), field('Keep what it writes', commit)),
+    field('Wires of a capture, if their names are unusual', signals),
     dropZone('Drop a trace here, or pick one',
       'It runs from power-on, on a drive of its own, with this disk', replay, { name: 'trace' }),
     outcome);
@@ -75,8 +82,9 @@ export function replayPanel(image, afterCommit) {
  * @param {Replay} answer
  */
 function verdict(file, { ok, mismatches, accesses, commands, operation }) {
+  const failure = mismatches ? count(mismatches, 'mismatch', 'mismatches') : 'nothing to compare';
   return el('p', { class: `verdict ${ok ? 'ok' : 'failed'}` },
-    `${file.name}: ${ok ? 'no mismatch' : count(mismatches, 'mismatch', 'mismatches')} in `,
+    `${file.name}: ${ok ? 'no mismatch' : failure} in `,
     `${count(accesses, 'access', 'accesses')} and ${count(commands, 'command')}. `,
     link(`#/operations/${operation}`, 'See its commands'));
 }

@@ -1,10 +1,12 @@
-// One operation: its commands on a time line and in a table.
+// One operation: a replay's findings, and its commands on a time line and in a table.
 
 /** @import { Command, Operation } from '../api/types.js' */
+/** @import { Finding, TraceWarning } from '../console/findings.js' */
 /** @import { Route, View } from '../router.js' */
 
 import { here, numberParameter, remember, trackAddress } from '../address.js';
 import { download, get } from '../api/client.js';
+import { findingDetails, findingTable, traceWarnings } from '../console/findings.js';
 import { operationName } from '../history/operations.js';
 import { timeline } from '../history/timeline.js';
 import { button } from '../ui/controls.js';
@@ -19,22 +21,25 @@ const MOST_COMMANDS = 50_000;
 const PAGE_SIZE = 100;
 const SECTOR_COMMAND = /Sector|Data|Scan/;
 
+/** @typedef {Operation & {findings?: Finding[], result?: {warnings: TraceWarning[]}}} Reported */
+
 /**
  * @param {Route} route
  * @returns {Promise<View>}
  */
 export async function operationView({ ids: [id], signal }) {
-  /** @type {[Operation, {items: Command[]}]} */
+  /** @type {[Reported, {items: Command[]}]} */
   const [operation, { items: commands }] = await Promise.all([
     get(`operations/${id}`, {}, signal),
     get(`operations/${id}/commands`, { limit: MOST_COMMANDS }, signal),
   ]);
   const title = `Operation ${id} · ${operationName(operation)}`;
+  const findings = findingsPanel(operation);
   const node = el('div', { class: 'stack', 'data-view': 'operation' },
-    el('h1', {}, title), overview(operation));
+    el('h1', {}, title), overview(operation), findings.node);
   if (commands.length === 0) {
     node.append(hint('This operation sent no command to a controller.'));
-    return { title, node };
+    return { title, node, update: findings.choose };
   }
 
   const line = timeline(commands, signal, pick);
@@ -74,9 +79,32 @@ export async function operationView({ ids: [id], signal }) {
     title, node,
     keys: { ...zoom.keys, ArrowLeft: () => pick(chosen - 1), ArrowRight: () => pick(chosen + 1) },
     update(query) {
-      const time = numberParameter(query, 'time') ?? 0;
+      const finding = findings.choose(query);
+      const time = numberParameter(query, 'time') ?? finding?.command_time_us ?? 0;
       choose(numberParameter(query, 'command') ??
         commands.findLastIndex((command) => command.time_us <= time));
+    },
+  };
+}
+
+/** @param {Reported} operation */
+function findingsPanel(operation) {
+  const { findings = [], result } = operation;
+  const list = findingTable(findings, operation.id);
+  const details = el('div');
+  return {
+    node: result && panel('Findings', traceWarnings(result.warnings),
+      findings.length > 0 ? [list, details] : hint('The replay found nothing.')),
+    /**
+     * Shows the finding that the address names, or else the worst.
+     * @param {URLSearchParams} query
+     */
+    choose(query) {
+      const index = Math.max(findings.findIndex(({ id }) => id === query.get('finding')), 0);
+      const finding = findings.at(index);
+      markRow(list, index);
+      fill(details, finding && findingDetails(finding, operation));
+      return finding;
     },
   };
 }

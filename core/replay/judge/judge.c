@@ -1,6 +1,8 @@
 /* What holds for both chips, before each has its say. */
 #include "judge_private.h"
 
+static const replay_verdict AT_ANOTHER_MOMENT = {.kind = KIND_EXACT_TIME, .covers = COVERS_ALL};
+
 static replay_verdict judge_hang(const fdc_replay *replay, const replay_difference *difference) {
     const fdc_access *poll = difference->access;
     replay_verdict verdict = {.kind = KIND_STAYS_BUSY, .theirs = (long)replay->plan.taken};
@@ -44,18 +46,23 @@ static bool concerns_transfer(const fdc_replay *replay, const replay_difference 
     return replay->exchange.transfer && reg != FDC_REG_TRACK && reg != FDC_REG_SECTOR;
 }
 
-replay_verdict fdc_judge(fdc_replay *replay, const replay_difference *difference) {
+static replay_verdict judge(fdc_replay *replay, const replay_difference *difference) {
     const replay_exchange *exchange = &replay->exchange;
     replay_verdict verdict;
     if (difference->fault == FAULT_INDEX_STUCK)
         return verdict_of(KIND_INDEX_STUCK, 0);
     if (difference->fault == FAULT_NEVER_CAME)
         return judge_hang(replay, difference);
-    if (exchange->ignored.access.line)
+    if (exchange->ignored.access.line && replay->mode == FDC_REPLAY_PACED)
         return judge_while_busy(replay, difference);
     if (concerns_transfer(replay, difference) && fdc_judge_transfer(replay, difference, &verdict))
         return verdict;
     if (replay->mode == FDC_REPLAY_TIMED && is_of_the_moment(replay, difference))
-        return (replay_verdict){.kind = KIND_EXACT_TIME, .covers = COVERS_ALL};
+        return AT_ANOTHER_MOMENT;
     return (replay_is_wd179x(replay) ? fdc_judge_wd179x : fdc_judge_upd765)(replay, difference);
+}
+
+replay_verdict fdc_judge(fdc_replay *replay, const replay_difference *difference) {
+    replay_verdict verdict = judge(replay, difference);
+    return verdict.tolerated && replay->mode == FDC_REPLAY_TIMED ? AT_ANOTHER_MOMENT : verdict;
 }

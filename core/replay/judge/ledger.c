@@ -69,6 +69,14 @@ static entry *entry_named(replay_ledger *ledger, const char *id) {
     return added;
 }
 
+static int position_of(fdc_replay *replay, int sector) {
+    const fdc_scan *scan = replay_scan(replay, fdc_cable_track(&replay->board->cable));
+    for (unsigned i = 0; i < scan->count; i++)
+        if (scan->sectors[i].r == sector)
+            return (int)i;
+    return -1;
+}
+
 static void open_entry(fdc_replay *replay, entry *opened, const replay_verdict *verdict,
                        const fdc_access *line, const replay_difference *difference) {
     const replay_command *culprit = verdict->culprit ? verdict->culprit : &replay->exchange.command;
@@ -93,6 +101,7 @@ static void open_entry(fdc_replay *replay, entry *opened, const replay_verdict *
     finding->cylinder = here.cylinder;
     finding->side = here.side;
     finding->sector = here.sector;
+    finding->position = position_of(replay, here.sector);
     finding->excerpt_count = 0;
     fdc_excerpt_around(replay, line, EXCERPT_BEFORE, EXCERPT_AFTER, finding);
     fdc_excerpt_around(replay, &culprit->access, EXCERPT_AFTER, EXCERPT_AFTER, finding);
