@@ -1,4 +1,4 @@
-"""The µPD765's rules that come from tests on real Amstrad CPCs, and from what their loaders need."""
+"""The µPD765's rules that come from tests on real Amstrad CPCs, and from their loaders."""
 
 import pytest
 
