@@ -80,6 +80,13 @@ bool fdc_amsdos_data_format(fdc_driver *driver, const fdc_format_request *reques
 bool fdc_amsdos_system_format(fdc_driver *driver, const fdc_format_request *request,
                               unsigned *free_sectors, fdc_error *error);
 
+/* Assemblers write +3DOS and AMSDOS headers themselves. This describes a file by such a one. */
+bool fdc_read_own_header(const uint8_t *bytes, size_t size, fdc_file *own);
+
+/* Takes it off, with a warning. If it is of the file's type, it leaves the numbers that are unset.
+ */
+void fdc_drop_own_header(const fdc_fs *fs, fdc_new_file *file);
+
 /* What a described file is, by its type or its header: an `fdc_header_type`, or FDC_FS_UNSET. */
 int fdc_fs_content_type(const fdc_fs *fs, const fdc_file *file);
 

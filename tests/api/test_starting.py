@@ -178,6 +178,11 @@ def test_a_file_never_gets_a_second_header(api, own, system, expected):
     assert disk.put("whole.bin", own, start=0, **{"as": "bytes"})["size"] == len(own)
 
 
+def test_tr_dos_keeps_a_header_as_content_and_says_so(api):
+    answer = Disk.formatted(api, cylinders=2).put("a.C", plus3dos(CODE, 30000))
+    assert answer["size"] == 136 and "loads as content" in answer["warnings"][0]
+
+
 def test_raw_gives_the_records_behind_what_a_header_states(api):
     disk = Disk.formatted(api, filesystem="plus3dos", cylinders=4)
     stored = plus3dos(CODE, 30000) + b"tail" * 350

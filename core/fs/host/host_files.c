@@ -66,6 +66,12 @@ fdc_host_file_type fdc_host_file_kind(const char *path) {
                                         : FDC_HOST_FILE_PLAIN;
 }
 
+int32_t fdc_host_file_address(const uint8_t *bytes, size_t size) {
+    fdc_file own;
+    return fdc_read_own_header(bytes, size, &own) && own.header == FDC_HEADER_CODE ? own.start
+                                                                                   : FDC_FS_UNSET;
+}
+
 static bool is_start_file(const fdc_fs *fs, const fdc_file_name *name) {
     fdc_file_name own = fdc_name_in_capitals(fs->class->dos->start_name),
                   given = fdc_name_in_capitals(*name);
@@ -169,6 +175,8 @@ bool fdc_fs_put_host_file(fdc_fs *fs, const char *path, const fdc_new_file *file
         named.form = FDC_CONTENT_TEXT;
     if (basic && !dos->types)
         named.header = FDC_HEADER_PROGRAM;
+    if (dos->types && named.start != FDC_FS_UNSET) /* the machine would load it as code */
+        fdc_drop_own_header(fs, &named);
     return fdc_fs_host_name(fs, path, &named.name, named.warnings, error) &&
            fdc_put_and_list(fs, &named, added, error);
 }

@@ -28,6 +28,9 @@ typedef enum {
 /* By its name alone. */
 fdc_host_file_type fdc_host_file_kind(const char *path);
 
+/* The load address in the +3DOS or AMSDOS header that code comes with, or FDC_FS_UNSET. */
+int32_t fdc_host_file_address(const uint8_t *bytes, size_t size);
+
 /* A good name on this disk for the last part of `path`: game.bin is game.C on TR-DOS and GAME.BIN
  * on +3DOS, and prog.bas is prog.B. It warns where it has to cut or replace characters.
  * boot.bas on TR-DOS, disk.bas on +3DOS and disc.bas on AMSDOS are what the disk starts from. */

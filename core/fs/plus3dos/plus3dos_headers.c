@@ -95,15 +95,18 @@ static void inherit(int32_t *number, int32_t own) {
     *number = *number == FDC_FS_UNSET ? own : *number;
 }
 
-/* Assemblers write headers themselves. Such a one gives way, and leaves what was not asked for. */
-static void drop_own_header(fdc_new_file *file, bool for_cpc) {
-    fdc_file own = fdc_file_default(0);
-    if (file->size < FDC_HEADER_SIZE || file->form == FDC_CONTENT_BYTES)
+bool fdc_read_own_header(const uint8_t *bytes, size_t size, fdc_file *own) {
+    *own = fdc_file_default(0);
+    return size >= FDC_HEADER_SIZE &&
+           (read_plus3dos(bytes, own) ||
+            (read_amsdos(bytes, own) && own->size <= size - FDC_HEADER_SIZE));
+}
+
+void fdc_drop_own_header(const fdc_fs *fs, fdc_new_file *file) {
+    fdc_file own;
+    if (file->form == FDC_CONTENT_BYTES || !fdc_read_own_header(file->content, file->size, &own))
         return;
     size_t rest = file->size - FDC_HEADER_SIZE;
-    if (!read_plus3dos(file->content, &own) &&
-        !(read_amsdos(file->content, &own) && own.size <= rest))
-        return;
     file->content += FDC_HEADER_SIZE;
     file->size =
         own.size && own.size <= rest && rest - own.size < FDC_PLUS3DOS_RECORD ? own.size : rest;
@@ -111,10 +114,11 @@ static void drop_own_header(fdc_new_file *file, bool for_cpc) {
         inherit(&file->start, own.start);
         inherit(&file->autostart, own.autostart);
         inherit(&file->program_length, own.program_length);
-        if (for_cpc && file->start == own.start)
+        if (!fs->class->dos->is_spectrum && file->start == own.start)
             inherit(&file->entry, own.entry);
     }
-    FDC_WARN(file->warnings, "the file came with a header of %s, which is replaced by the new one",
+    FDC_WARN(file->warnings,
+             "the file came with a header of %s, which gives way to this disk's own",
              own.header_form == FDC_HEADER_FORM_AMSDOS ? "AMSDOS" : "+3DOS");
 }
 
@@ -214,7 +218,7 @@ bool fdc_plus3dos_compose(const fdc_fs *fs, fdc_new_file file, fdc_buffer *bytes
     fdc_buffer program = {0};
     bool ok = true;
     if (*has_header) {
-        drop_own_header(&file, for_cpc);
+        fdc_drop_own_header(fs, &file);
         ok = (for_cpc || file.header != FDC_HEADER_PROGRAM ||
               fdc_basic_prepare(fs, &file, &program, error)) &&
              add_header(&file, for_cpc, bytes, error);

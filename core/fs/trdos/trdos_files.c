@@ -206,6 +206,10 @@ static bool save(fdc_trdos *dos, const fdc_new_file *file, unsigned *index, fdc_
 bool fdc_trdos_put(fdc_fs *fs, const fdc_new_file *file, unsigned *index, fdc_error *error) {
     fdc_new_file prepared = *file;
     fdc_buffer program = {0};
+    fdc_file own;
+    if (file->form == FDC_CONTENT_GUESS && fdc_read_own_header(file->content, file->size, &own))
+        FDC_WARN(file->warnings,
+                 "the file starts with a +3DOS or AMSDOS header, which TR-DOS loads as content");
     bool ok = check_options(file, error) &&
               (file->name.type[0] != 'B' || fdc_basic_prepare(fs, &prepared, &program, error)) &&
               save((fdc_trdos *)fs, &prepared, index, error);
