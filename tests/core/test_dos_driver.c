@@ -152,6 +152,21 @@ static void the_wd179x_mixes_encodings_and_damages_ids(void **state) {
     fdc_disk_free(disk);
 }
 
+static void a_plan_without_sectors_leaves_no_mark(void **state) {
+    (void)state;
+    EACH_BOARD(kind) {
+        static const fdc_plan empty;
+        dos_rig rig;
+        fdc_disk *disk = fdc_disk_new(2, 2);
+        assert_true(dos_rig_start(&rig, kind, disk) && format_odd(&rig, FDC_MFM));
+        assert_true(fdc_driver_seek(&rig.driver, 0, 0, &rig.error) &&
+                    fdc_driver_format(&rig.driver, &empty, &rig.error));
+        fdc_scan_track(fdc_disk_track(disk, 0, 0), &scan);
+        assert_false(scan.has_mfm || scan.has_fm);
+        fdc_disk_free(disk);
+    }
+}
+
 static void the_probes_tell_every_drive_apart(void **state) {
     (void)state;
     for (unsigned i = 0; i < 8; i++) {
@@ -297,6 +312,7 @@ int main(void) {
         cmocka_unit_test(odd_tracks_are_written_by_either_chip_and_copied_by_either),
         cmocka_unit_test(sectors_are_found_by_place_whatever_their_ids),
         cmocka_unit_test(the_wd179x_mixes_encodings_and_damages_ids),
+        cmocka_unit_test(a_plan_without_sectors_leaves_no_mark),
         cmocka_unit_test(the_probes_tell_every_drive_apart),
         cmocka_unit_test(a_format_names_the_drives_fault),
         cmocka_unit_test(block_transfers_change_no_disk_status_or_time),

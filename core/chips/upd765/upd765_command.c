@@ -14,21 +14,21 @@ static const struct {
     unsigned length;
     bool flagless; /* with MT, MF or SK it is invalid */
 } COMMANDS[32] = {
-    [FDC_UPD_READ_TRACK] = {"Read Track", 9},
+    [FDC_UPD_READ_TRACK] = {"Read Track", 9, false},
     [FDC_UPD_SPECIFY] = {"Specify", 3, true},
     [FDC_UPD_SENSE_DRIVE] = {"Sense Drive Status", 2, true},
-    [FDC_UPD_WRITE_DATA] = {"Write Data", 9},
-    [FDC_UPD_READ_DATA] = {"Read Data", 9},
+    [FDC_UPD_WRITE_DATA] = {"Write Data", 9, false},
+    [FDC_UPD_READ_DATA] = {"Read Data", 9, false},
     [FDC_UPD_RECALIBRATE] = {"Recalibrate", 2, true},
     [FDC_UPD_SENSE_INTERRUPT] = {"Sense Interrupt Status", 1, true},
-    [FDC_UPD_WRITE_DELETED] = {"Write Deleted Data", 9},
-    [FDC_UPD_READ_ID] = {"Read ID", 2},
-    [FDC_UPD_READ_DELETED] = {"Read Deleted Data", 9},
-    [FDC_UPD_FORMAT] = {"Format Track", 6},
+    [FDC_UPD_WRITE_DELETED] = {"Write Deleted Data", 9, false},
+    [FDC_UPD_READ_ID] = {"Read ID", 2, false},
+    [FDC_UPD_READ_DELETED] = {"Read Deleted Data", 9, false},
+    [FDC_UPD_FORMAT] = {"Format Track", 6, false},
     [FDC_UPD_SEEK] = {"Seek", 3, true},
-    [FDC_UPD_SCAN_EQUAL] = {"Scan Equal", 9},
-    [FDC_UPD_SCAN_LOW] = {"Scan Low or Equal", 9},
-    [FDC_UPD_SCAN_HIGH] = {"Scan High or Equal", 9},
+    [FDC_UPD_SCAN_EQUAL] = {"Scan Equal", 9, false},
+    [FDC_UPD_SCAN_LOW] = {"Scan Low or Equal", 9, false},
+    [FDC_UPD_SCAN_HIGH] = {"Scan High or Equal", 9, false},
 };
 
 static bool is_valid(uint8_t opcode) {
