@@ -15,7 +15,7 @@ import pytest
 from support.calls import CALLS, Scene
 from support.client import Client
 from support.daemon import Daemon, wait_until
-from support.damage import sql
+from support.damage import damage_track, sql
 from support.faults import Faults
 from support.openapi import OPERATIONS, SPEC
 from support.sectors import ASYNC
@@ -183,3 +183,22 @@ def test_a_background_job_is_refused_or_ends(daemon, faults):
             break
     ends = [(job["error"] or {}).get("code") for job in daemon.api.items("/v1/jobs")]
     assert set(ends) == {None, "out_of_memory"} and daemon.metric("fdcd_images") == ends.count(None)
+
+
+def test_loading_from_a_cold_store_takes_no_want_of_memory_for_damage(daemon, faults):
+    daemon.api.post("/v1/jobs", {"type": "format", "cylinders": 2}, expect=201)
+    daemon.stop()
+    damage_track(daemon.db, 1, 0)
+    found = set()
+    for nth in itertools.count(1, 1 if EVERY_POINT else 23):
+        daemon.restart()
+        api = OneConnection(daemon.url)
+        api.reopen()
+        faults.allocation_countdown = nth
+        answer = api.get("/v1/images/1/export", format="trd", lossy=True)
+        unreached, faults.allocation_countdown = faults.allocation_countdown, 0
+        found.add(answer.headers["Fdcd-Damaged-Tracks"] if answer.status == 200
+                  else answer.json["code"])
+        if unreached:
+            break
+    assert found == {"1/0, 1/1", "out_of_memory"}  # both sides are one stored track
