@@ -15,7 +15,7 @@
 
 // clang-format off
 static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
-    [KIND_NO_REQUEST] = {"COMMAND_no_request", HANG, 0,
+    [KIND_NO_REQUEST] = {"COMMAND_no_request", HANG, PART_REQUEST,
         "{command} leaves the host waiting on {here}, after {theirs} bytes: {difference}",
         "A transfer asks for each of its bytes, and then signals its end.", BOTH(6, 470)},
     [KIND_NO_INTRQ] = {"COMMAND_no_intrq", HANG, 0,
@@ -33,7 +33,7 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "Seek and Recalibrate end with an interrupt, which Sense Interrupt Status reports with "
         "Seek End.", NEC(474)},
 
-    [KIND_SECTOR_DATA] = {"sector_data", DATA, PART_READING,
+    [KIND_SECTOR_DATA] = {"sector_data", DATA, PART_READING | PART_DATA_BUS,
         "{command} gives other bytes than the disk holds on {here}: {difference}",
         "A read hands over the data field as it is on the disk.", BOTH(11, 470)},
     [KIND_DATA_SHIFTED] = {"data_shifted", DATA, PART_ADDRESSING | PART_READING,
@@ -70,6 +70,10 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
     [KIND_NO_DATA] = {"COMMAND_no_data", DATA, PART_READING,
         "{command} ends on {here} without moving a byte{their end}; the chip moves {ours}",
         "A command that finds its ID, or needs none, transfers the field.", BOTH(10-14, 470-472)},
+    [KIND_REQUEST_MISSING] = {"COMMAND_request_missing", DATA, 0,
+        "{command} ends on {here} with lost data, and never shows a request to the host that polls "
+        "for one",
+        "A byte can be lost only after its request has been on for a byte time.", BOTH(6, 470)},
     [KIND_LENGTH] = {"COMMAND_length", DATA, PART_READING,
         "{command} moves {theirs} bytes on {here}{their end}; the chip moves {ours}",
         "A sector has 128 bytes times 2 to the power of its length code, an ID has 6, and a track "
@@ -109,7 +113,7 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "A transfer needs an ID that matches, with a right CRC, and a read needs a data mark soon "
         "after it.", BOTH(10-11, 470)},
     [KIND_PROTECTION_IGNORED] = {"protection_ignored", DATA, PART_PROTECTION,
-        "{command} writes to {here}, although the disk is write-protected",
+        "{command} writes to {here}, although the disk shows as write-protected",
         "A write to a protected disk ends at once, and says so.", BOTH(11, 476)},
 
     [KIND_READ_ADDRESS_CRC] = {"read_address_crc", STATUS, 0,
@@ -130,7 +134,7 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "Head Loaded is wrong after {command}: {difference}",
         "Bit 5 of a Type I status is HLD and HLT together, for as long as they last. A command "
         "waits for HLT before it reads.", WD(15)},
-    [KIND_TRACK0] = {"track0", STATUS, 0,
+    [KIND_TRACK0] = {"track0", STATUS, PART_TRACK0,
         "Track 0 is wrong after {command}: {difference}",
         "The bit is the drive's TRACK00 line, whatever the chip has counted.", BOTH(15, 476)},
     [KIND_WRITE_PROTECT] = {"write_protect", STATUS, PART_PROTECTION,
@@ -171,7 +175,7 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "{ours byte}",
         "It has the Type I bits after a Type I command, and after Force Interrupt on an idle chip. "
         "After any other command, even a refused one, it has that command's.", WD(14-15)},
-    [KIND_INTRQ_NOT_CLEARED] = {"intrq_not_cleared", STATUS, 0,
+    [KIND_INTRQ_NOT_CLEARED] = {"intrq_not_cleared", STATUS, PART_END,
         "INTRQ stays on after {command}: {difference}",
         "Reading the status or writing a command clears INTRQ.", WD(14)},
     [KIND_DRQ_NOT_CLEARED] = {"drq_not_cleared", STATUS, 0,
@@ -192,6 +196,9 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "{command} answers {theirs byte} while the seek is under way; the chip answers 80",
         "A seek interrupts only when it has ended, and without an interrupt the command is "
         "invalid.", NEC(474)},
+    [KIND_SEEK_END_FLAG] = {"seek_end_flag", STATUS, 0,
+        "Seek End is wrong after {command}: {difference}",
+        "The interrupt of a Seek or Recalibrate has Seek End set, and no other has.", NEC(474)},
     [KIND_END_OF_CYLINDER] = {"end_of_cylinder", STATUS, 0,
         "End of Cylinder is wrong for {command}: {difference}",
         "Only terminal count ends a transfer normally. The +3 and the CPC have none, so a good "
@@ -209,10 +216,10 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "The result of {command} names another sector: {difference}",
         "After terminal count, C, H and R name the next sector. Otherwise they name the one at "
         "which the command ended.", NEC(471)},
-    [KIND_BUSY_BIT] = {"busy_bit", STATUS, 0,
-        "The main status's busy bit is wrong at {command}: {difference}",
-        "It is set from a command's first byte to its last result, and not while a unit seeks.",
-        NEC(473)},
+    [KIND_BUSY_BIT] = {"busy_bit", STATUS, PART_END,
+        "The busy bit is wrong at {command}: {difference}",
+        "The WD179x clears it as it raises INTRQ. The uPD765 sets it from a command's first byte to "
+        "its last result, and not while a unit seeks.", BOTH(15, 473)},
     [KIND_EXECUTION_BIT] = {"execution_bit", STATUS, 0,
         "The main status's execution bit is wrong at {command}: {difference}",
         "Without DMA it is set in the execution phase, and only then.", NEC(474)},
@@ -232,11 +239,11 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "a condition raises none.", WD(14)},
     [KIND_DRQ] = {"COMMAND_drq", STATUS, 0, DIFFERS,
         "DRQ is on from when a byte is due until the data register is served.", WD(6)},
-    [KIND_TRACK_REGISTER] = {"COMMAND_track_register", STATUS, PART_HEAD,
+    [KIND_TRACK_REGISTER] = {"COMMAND_track_register", STATUS, PART_HEAD | PART_TRACK_REGISTER,
         "{command} leaves {theirs byte} in the track register; the chip leaves {ours byte}",
         "Restore clears it, Seek counts it to the target, a Step counts it if u is set, and no "
         "other command changes it.", WD(9)},
-    [KIND_SECTOR_REGISTER] = {"COMMAND_sector_register", STATUS, PART_ADDRESSING,
+    [KIND_SECTOR_REGISTER] = {"COMMAND_sector_register", STATUS, PART_SECTOR_REGISTER,
         "{command} leaves {theirs byte} in the sector register; the chip leaves {ours byte}",
         "Read Address puts the ID's track there, a multiple transfer counts it, a reset sets it "
         "to 1, and no other command changes it.", WD(11-13)},

@@ -22,6 +22,7 @@ typedef enum {
     KIND_STEP_DIRECTION,
     KIND_LOST_TRACK,
     KIND_NO_DATA,
+    KIND_REQUEST_MISSING,
     KIND_LENGTH,
     KIND_NOT_READ_BACK,
     KIND_MULTIPLE_SECTORS,
@@ -56,6 +57,7 @@ typedef enum {
     KIND_COMMAND_WHILE_BUSY,
     KIND_SENSE_IDLE,
     KIND_SENSE_DURING_SEEK,
+    KIND_SEEK_END_FLAG,
     KIND_END_OF_CYLINDER,
     KIND_WRONG_CYLINDER_FLAGS,
     KIND_TERMINATION_CODE,
@@ -104,6 +106,10 @@ enum {
     PART_BYTE_RATE = 1 << 8,
     PART_PROTECTION = 1 << 9,
     PART_END_STOP = 1 << 10,
+    PART_TRACK0 = 1 << 11,
+    PART_DATA_BUS = 1 << 12,
+    PART_REQUEST = 1 << 13,
+    PART_END = 1 << 14, /* how the host learns of a command's end */
 };
 
 /* In an id, this stands for the command at fault. */

@@ -109,9 +109,9 @@ typedef struct {
     unsigned weighed; /* how its transfer stood when it was last found to be like the chip's */
     size_t cause;     /* the finding that those follow from, from 1; 0 if there is none */
 
-    fdc_time ended_at;  /* on our clock */
-    fdc_time last_wait; /* in the trace: the last poll that said "not yet" */
-    fdc_time overtime;  /* that the host waited for it, from `long_wait` on */
+    fdc_time ended_at;    /* on our clock */
+    fdc_access last_wait; /* the last poll that said "not yet" */
+    fdc_time overtime;    /* that the host waited for it, from `long_wait` on */
     fdc_access long_wait;
     fdc_time pace_start;   /* in the trace: its second byte */
     size_t unstored_until; /* bytes before this one are not in the image's file */
@@ -131,7 +131,7 @@ typedef struct {
     fdc_time last_wait; /* in the trace: when its end was last sensed in vain */
 } replay_moves;
 
-/* What last loaded a register of the WD179x. */
+/* What last loaded a register of the WD179x; all 0 once a read of it has agreed. */
 typedef struct {
     replay_command by; /* if it was the host, the command that ran then */
     bool by_host;
@@ -153,6 +153,7 @@ enum {
     ADOPT_READY = 1 << 3,
     ADOPT_COUNT = 1 << 4,  /* the µPD765's present cylinder */
     ADOPT_COURSE = 1 << 5, /* the command ends as it does in the recording */
+    ADOPT_PROTECTION = 1 << 6,
 };
 
 /* What a difference comes from, and what is to be done about it. */
@@ -217,7 +218,7 @@ struct fdc_replay {
     replay_moves moves;
     replay_load loads[FDC_REG_DATA + 1];
     fdc_time motor_switched; /* in the trace; 0 if it never was */
-    bool seen_writable, weak_cells_vary;
+    bool seen_writable, seen_protected, weak_cells_vary;
     unsigned far_searches, id_repeats;
     uint8_t last_id[ID_FIELDS];
     replay_command last_id_command;

@@ -156,6 +156,10 @@ WD179X = {
     "no deleted mark": Fault("deleted_mark", "Write Sector", **shows(READ, status=without(0x20))),
     "no Record Not Found": Fault("not_found_flags", "Read Sector",
                                  **shows(READ, status=without(0x10))),
+    "Busy outlasts INTRQ": Fault("busy_bit", "Restore",
+                                 **shows(range(0xD0), status=with_bits(0x01))),
+    "ID's track is one more": Fault("read_address_id", "Read Address", **shows(
+        ADDRESS, data=at(0, lambda track: track + 1))),
     "no Head Loaded": Fault("head_loaded", "Restore", **shows(TYPE_1, status=without(0x20))),
     "no Track 0": Fault("track0", "Restore", **shows(TYPE_1, status=without(0x04))),
     "always protected": Fault("write_protect", "Seek", **shows(TYPE_1, status=with_bits(0x40))),
@@ -225,6 +229,8 @@ UPD765 = {
         READ_DATA, lambda order: order.rest[1:4] == [2, 0, 5], "data")),
     "always the same ID": Fault("id_repeats", "Read ID",
                                 **repeats([0x4A], before_any_seek(), "result")),
+    "no Seek End": Fault("seek_end_flag", "Recalibrate",
+                         **shows([0x08], result=at(0, without(0x20)))),
     "never track 0": Fault("track0", "Sense Drive Status",
                            **shows([0x04], result=at(0, without(0x10)))),
     "sense never says 80": Fault("sense_interrupt_idle", "Sense Interrupt Status", **shows(

@@ -306,6 +306,16 @@ def test_a_unit_select_that_is_ignored_is_told_from_a_second_disk(replay):
     assert findings(report) == [("unit_select", "data")]
 
 
+def test_a_protected_disk_that_is_written_to_is_a_fault(replay):
+    report = replay(type1(0x08, 0, 0x64), command(0xA0), transfer(bytes(256), "W"), ending(0))
+    assert findings(report) == [("protection_ignored", "data")]
+
+
+def test_lost_data_without_a_request_is_not_the_hosts_fault(replay):
+    report = replay(command(0xA0), ending(0x04))
+    assert findings(report) == [("write_sector_request_missing", "data")]
+
+
 def test_a_command_that_is_taken_too_early_is_named(replay):
     report = replay(["+40 W 7F 09", "+40 W 1F 18"], command(0x80), transfer(pattern(288, 256)),
                     ending(0))

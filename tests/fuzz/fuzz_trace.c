@@ -26,12 +26,22 @@ static fdc_host *set_up(void *context, const fdc_trace_header *header, fdc_error
 static uint64_t play(const uint8_t *bytes, size_t size, fdc_replay_mode mode, size_t piece) {
     bench b = {0};
     fdc_replay *replay = fdc_replay_new(mode, set_up, &b);
+    fdc_replay_set_source_format(replay, size % 2 ? "trd" : NULL);
     fdc_replay_report report = {0};
     fdc_error error = {0};
     bool ok = true;
     for (size_t at = 0; ok && at < size; at += piece)
         ok = fdc_replay_feed(replay, bytes + at, size - at < piece ? size - at : piece, &error);
     ok = ok && fdc_replay_end(replay, &report, &error);
+    bool fails = false;
+    for (size_t i = 0; ok && i < report.finding_count; i++) {
+        const fdc_replay_finding *each = &report.findings[i];
+        fails |= each->severity <= FDC_SEVERITY_STATUS;
+        if (!each->explanation[0] || !each->count || !each->excerpt_count)
+            abort();
+    }
+    if (ok && (fails != (report.mismatches > 0) || (fails && report.ok)))
+        abort();
     if (ok ? report.mismatches && !report.first.explanation[0] : !error.detail[0])
         abort();
     fdc_replay_free(replay);

@@ -88,5 +88,6 @@ void fdc_replay_adopt(fdc_replay *replay, const replay_verdict *verdict, const f
         board->chip.wd.head_load = true;
         fdc_host_put(replay->host, FDC_REG_LATCH, board->latch);
     }
+    replay->seen_protected |= verdict->adopt & ADOPT_PROTECTION;
     replay->doubts |= verdict->doubts;
 }

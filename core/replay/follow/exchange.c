@@ -95,7 +95,8 @@ void fdc_replay_end_exchange(fdc_replay *replay) {
         replay->scanned = NULL;
         replay->seen_writable |= plan->count > 1;
         if (plan->count > 1 && !exchange->adrift)
-            fdc_replay_note_write(replay, replay->board, plan->late || plan->cut);
+            fdc_replay_note_write(replay, replay->board,
+                                  plan->late || plan->cut || replay->doubts & PART_HEAD);
     }
     fdc_track_release(replay->before);
     replay->before = NULL;

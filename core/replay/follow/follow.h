@@ -136,8 +136,6 @@ void fdc_replay_allow_unload(fdc_replay *replay);
 void fdc_replay_wd179x_write(fdc_replay *replay, const fdc_access *access, const fdc_access *line);
 void fdc_replay_upd765_write(fdc_replay *replay, const fdc_access *access, const fdc_access *line);
 void fdc_replay_await_seek_end(fdc_replay *replay, unsigned number);
-/* A read of the WD179x's register `reg` has agreed. */
-void fdc_replay_register_agrees(fdc_replay *replay, uint8_t reg);
 
 /* Paced: each plays one access of a line, or all of a line of polls. `line` is in the window. */
 void fdc_replay_wd179x(fdc_replay *replay, const fdc_access *access, const fdc_access *line);

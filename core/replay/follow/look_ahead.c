@@ -35,7 +35,7 @@ replay_plan fdc_replay_wd179x_ahead(const fdc_replay *replay, const fdc_access *
                 add_bytes(&plan, next, bytes);
         } else if (replay_is_poll(next) && !replay_is_stale(replay, line, next)) {
             unsigned shown = replay_conditions_in(next, next->value, false);
-            if (shown & REPLAY_DONE) {
+            if (shown & REPLAY_DONE || (plan.ended && next->reg == FDC_REG_STATUS)) {
                 plan.ended = plan.has_status = true;
                 plan.status = next->value & next->mask;
                 plan.late = plan.status & FDC_WD_LOST_DATA;

@@ -27,7 +27,7 @@ static void compare(fdc_replay *replay, const fdc_access *line) {
     if (bits)
         fdc_replay_differ(replay, line, got, bits, FAULT_VALUE);
     else if (line->reg == FDC_REG_TRACK || line->reg == FDC_REG_SECTOR)
-        fdc_replay_register_agrees(replay, line->reg);
+        replay->loads[line->reg] = (replay_load){0};
     fdc_host_get(replay->host, line->reg);
 }
 

@@ -75,6 +75,7 @@ static void poll_status(fdc_replay *replay, const fdc_access *poll) {
     fdc_time gap = fdc_replay_gap(replay, poll);
     replay->waiting = !request;
     if (!request) {
+        replay->exchange.last_wait = *poll;
         if (!(replay->host->signals & (FDC_SIGNAL_EXECUTING | FDC_SIGNAL_RESULT)) &&
             !replay->stall) {
             fdc_replay_pass(replay, gap, 0); /* the host's own pause */

@@ -96,7 +96,7 @@ static void access_other(fdc_replay *replay, const fdc_access *access, const fdc
         else if (replay_differs(access, got))
             fdc_replay_differ(replay, access, got, access->value ^ got, FAULT_VALUE);
         else
-            fdc_replay_register_agrees(replay, access->reg);
+            replay->loads[access->reg] = (replay_load){0};
         fdc_replay_pass(replay, access->span, 0);
     }
 }

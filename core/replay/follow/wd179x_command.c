@@ -9,11 +9,6 @@ static void note_load(fdc_replay *replay, uint8_t reg, bool by_host) {
             ~(unsigned)(reg == FDC_REG_TRACK ? PART_TRACK_REGISTER : PART_SECTOR_REGISTER);
 }
 
-void fdc_replay_register_agrees(fdc_replay *replay, uint8_t reg) {
-    note_load(replay, reg, false);
-    replay->loads[reg].by.access.line = 0;
-}
-
 static void note_type1(fdc_replay *replay) {
     const fdc_wd179x *chip = &replay->board->chip.wd;
     const fdc_drive *drive = replay_drive(replay);

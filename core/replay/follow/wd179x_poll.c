@@ -188,7 +188,7 @@ void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll) {
     uint8_t bits = 0;
     if ((shown ^ replay_conditions(replay)) & visible)
         bits = condition_difference(replay, poll, shown, visible);
-    bool final = status && (shown & REPLAY_DONE || !(poll->mask & FDC_WD_BUSY));
+    bool final = status && ((shown | replay->shown) & REPLAY_DONE || !(poll->mask & FDC_WD_BUSY));
     if (final)
         bits |= final_status_difference(replay, poll, gap) & ~bits_of(poll, visible);
     else if (status)
@@ -201,8 +201,8 @@ void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll) {
 
     if (shown & (FDC_SIGNAL_INTRQ | REPLAY_DONE))
         fdc_replay_see_end(replay, poll);
-    else
-        replay->exchange.last_wait = poll->time + poll->span;
+    else if (!shown)
+        replay->exchange.last_wait = *poll;
     if (final && chip->type1_status && ~poll->value & poll->mask & FDC_WD_WRITE_PROTECT)
         replay->seen_writable |= !replay->board->cable.unit;
     replay->waiting = !shown;

@@ -33,7 +33,7 @@ replay_verdict fdc_judge_read_back(const fdc_replay *replay, replay_verdict verd
     if (write) {
         verdict.kind = KIND_NOT_READ_BACK;
         verdict.culprit = &write->by;
-        verdict.follows |= PART_READING | PART_HEAD;
+        verdict.follows |= PART_READING;
     }
     return verdict;
 }
@@ -53,16 +53,27 @@ static bool is_this_track(const fdc_replay *replay, replay_place there) {
     return there.cylinder == here.cylinder && there.side == here.side;
 }
 
+/* Then it was read here, and one of its other bytes is wrong. */
+static bool has_crc_of_this_track(fdc_replay *replay, replay_bytes id) {
+    const fdc_scan *scan = replay_scan(replay, fdc_cable_track(&replay->board->cable));
+    for (unsigned i = 0; i < scan->count && id.count >= ID_BYTES; i++)
+        if (scan->sectors[i].r == id.bytes[ID_R] &&
+            scan->sectors[i].id_crc == fdc_get_be16(id.bytes + ID_FIELDS))
+            return true;
+    return false;
+}
+
 replay_verdict fdc_judge_id(fdc_replay *replay, replay_bytes id) {
     replay_verdict verdict = {
         .kind = KIND_ID,
         .covers = COVERS_DATA | COVERS_RESULT,
-        .follows = PART_ADDRESSING | if_head_is_unconfirmed(replay),
+        .follows = PART_ADDRESSING | PART_DATA_BUS | if_head_is_unconfirmed(replay),
         .doubts = PART_SECTOR_REGISTER,
     };
     replay_place there;
     fdc_sector sector;
-    if (!fdc_locate_id(replay, id, &there, &sector)) {
+    if (!fdc_locate_id(replay, id, &there, &sector) ||
+        (!is_this_track(replay, there) && has_crc_of_this_track(replay, id))) {
         verdict.kind = replay->doubts & PART_HEAD ? KIND_NONE : KIND_ID;
         return verdict.kind ? fdc_judge_read_back(replay, verdict, replay_here(replay)) : verdict;
     }
@@ -126,7 +137,8 @@ replay_verdict fdc_judge_data(const fdc_replay *replay, replay_bytes theirs, rep
     if (verdict.theirs)
         return verdict;
     verdict.kind = KIND_SECTOR_DATA;
-    verdict.follows = PART_ADDRESSING;
+    verdict.follows =
+        telling && !replay->plan.late && !fdc_locate_is_spent(replay) ? 0 : PART_ADDRESSING;
     verdict.covers |= COVERS_RESULT;
     return fdc_judge_read_back(replay, verdict, replay_here(replay));
 }

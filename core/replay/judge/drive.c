@@ -59,10 +59,9 @@ replay_verdict fdc_judge_track0(const fdc_replay *replay, bool theirs) {
     if (!drive->unit.disk || !replay->moves.unconfirmed)
         return verdict;
     unsigned stop = fdc_drive_last_cylinder(drive), furthest = replay->moves.furthest;
-    if (theirs && stop_explains(replay, 0))
-        return fdc_judge_head_at(replay, (replay_place){0});
-    if (!theirs && furthest > stop) {
-        verdict = fdc_judge_head_at(replay, (replay_place){.cylinder = 1});
+    if (theirs ? stop_explains(replay, 0) : furthest > stop) {
+        verdict = fdc_judge_head_at(replay, (replay_place){.cylinder = !theirs});
+        verdict.follows |= PART_TRACK0;
         verdict.doubts |= PART_HEAD;
     }
     return verdict;
@@ -82,7 +81,8 @@ replay_verdict fdc_judge_ready(const fdc_replay *replay, bool theirs) {
 
 replay_verdict fdc_judge_protection(const fdc_replay *replay, bool theirs) {
     if (theirs && !replay->seen_writable)
-        return (replay_verdict){.kind = KIND_PROTECTED_DISK, .follows = PART_PROTECTION};
+        return (replay_verdict){
+            .kind = KIND_PROTECTED_DISK, .follows = PART_PROTECTION, .adopt = ADOPT_PROTECTION};
     return verdict_of(KIND_WRITE_PROTECT, 0);
 }
 

@@ -1,18 +1,24 @@
 /* What holds for both chips, before each has its say. */
 #include "judge_private.h"
 
+#define LONGEST_SEARCH (7 * FDC_REVOLUTION)
+
 static const replay_verdict AT_ANOTHER_MOMENT = {.kind = KIND_EXACT_TIME, .covers = COVERS_ALL};
 
 static replay_verdict judge_hang(const fdc_replay *replay, const replay_difference *difference) {
     const fdc_access *poll = difference->access;
     replay_verdict verdict = {.kind = KIND_STAYS_BUSY, .theirs = (long)replay->plan.taken};
-    if (replay->host->signals & FDC_SIGNAL_DRQ)
+    if (replay->host->signals & FDC_SIGNAL_DRQ) {
         verdict.kind = KIND_NO_REQUEST;
-    else if (poll->reg == FDC_REG_LATCH)
+        /* The trace may have been cut in a search that was to fail. */
+        if (!replay->plan.count && replay->stall < LONGEST_SEARCH)
+            verdict.follows = PART_HEAD | PART_READING;
+    } else if (poll->reg == FDC_REG_LATCH) {
         verdict.kind = KIND_NO_INTRQ;
-    else if (poll->reg == FDC_REG_DATA)
+    } else if (poll->reg == FDC_REG_DATA) {
         return (replay_verdict){
             .kind = KIND_NO_SEEK_END, .culprit = &replay->moves.seek, .tentative = true};
+    }
     return verdict_adrift(verdict);
 }
 
@@ -46,11 +52,24 @@ static bool concerns_transfer(const fdc_replay *replay, const replay_difference 
     return replay->exchange.transfer && reg != FDC_REG_TRACK && reg != FDC_REG_SECTOR;
 }
 
+void fdc_judge_missing_request(fdc_replay *replay, const fdc_access *end) {
+    const replay_plan *plan = &replay->plan;
+    const fdc_access *wait = &replay->exchange.last_wait;
+    if (plan->late && !plan->polled && !plan->count && wait->reg == end->reg && wait->count > 2 &&
+        wait->span / wait->count + end->time - wait->time - wait->span < replay_byte_time(replay) &&
+        fdc_board_findings(replay->board)->first_lost && replay->parser.header.timed)
+        fdc_ledger_enter(replay,
+                         &(replay_verdict){.kind = KIND_REQUEST_MISSING, .follows = PART_REQUEST},
+                         end, NULL);
+}
+
 static replay_verdict judge(fdc_replay *replay, const replay_difference *difference) {
     const replay_exchange *exchange = &replay->exchange;
     replay_verdict verdict;
     if (difference->fault == FAULT_INDEX_STUCK)
-        return verdict_of(KIND_INDEX_STUCK, 0);
+        return (replay_verdict){.kind = KIND_INDEX_STUCK,
+                                .follows =
+                                    difference->access->value & FDC_WD_NOT_READY ? PART_READY : 0};
     if (difference->fault == FAULT_NEVER_CAME)
         return judge_hang(replay, difference);
     if (exchange->ignored.access.line && replay->mode == FDC_REPLAY_PACED)

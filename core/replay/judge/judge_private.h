@@ -27,7 +27,7 @@ static inline replay_verdict verdict_adrift(replay_verdict verdict) {
 
 /* PART_HEAD, unless an ID has shown where the head is since it last moved. */
 static inline unsigned if_head_is_unconfirmed(const fdc_replay *replay) {
-    return replay->moves.unconfirmed ? PART_HEAD : 0;
+    return replay->moves.moved ? PART_HEAD : 0;
 }
 
 /* drive.c */
@@ -44,6 +44,8 @@ typedef struct {
     size_t count;
 } replay_bytes;
 bool fdc_bytes_are_telling(replay_bytes bytes);
+/* Whether it has given up searching the whole disk. */
+bool fdc_locate_is_spent(const fdc_replay *replay);
 bool fdc_locate_id(fdc_replay *replay, replay_bytes id, replay_place *there, fdc_sector *sector);
 bool fdc_locate_sector(fdc_replay *replay, const fdc_disk *disk, replay_bytes data,
                        replay_place *there, fdc_sector *sector);
@@ -52,6 +54,9 @@ bool fdc_locate_sector(fdc_replay *replay, const fdc_disk *disk, replay_bytes da
  * shows. */
 bool fdc_judge_transfer(fdc_replay *replay, const replay_difference *difference,
                         replay_verdict *verdict);
+
+/* The recording reports a lost byte at `end`, as our chip does, but its host was not to blame. */
+void fdc_judge_missing_request(fdc_replay *replay, const fdc_access *end);
 
 /* content.c */
 /* The latest write of the trace that covers `place`, or NULL. */

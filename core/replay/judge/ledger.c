@@ -7,13 +7,16 @@
 
 enum {
     LOOP_COMMANDS = 3, /* the most in one round of a loop */
-    LOOP_ROUNDS = 32
+    LOOP_ROUNDS = 32,
+    NEAR_COMMANDS = 16
 };
 
 typedef struct {
     fdc_replay_finding finding; /* with a count of 0, the entry is free */
     replay_kind kind;
-    unsigned follows; /* every time */
+    unsigned upsets;
+    unsigned follows;     /* every time */
+    bool near_head_fault; /* once, at least */
     uint64_t mismatches, settled_count, settled_mismatches;
     fdc_mismatch first;
 
@@ -84,12 +87,15 @@ static void open_entry(fdc_replay *replay, entry *opened, const replay_verdict *
     replay_place here = replay_here(replay);
     opened->kind = verdict->kind;
     opened->follows = verdict->follows;
+    opened->upsets = fdc_replay_kind(verdict->kind)->upsets;
     opened->rounds = 0;
     finding->severity = fdc_replay_kind(verdict->kind)->severity;
     /* An ID is no sector. */
     if (replay->exchange.transfer == TRANSFER_ID &&
-        (verdict->kind == KIND_NO_DATA || verdict->kind == KIND_LENGTH))
+        (verdict->kind == KIND_NO_DATA || verdict->kind == KIND_LENGTH)) {
         finding->severity = FDC_SEVERITY_STATUS;
+        opened->upsets = 0;
+    }
     finding->ignored = is_ignored(&replay->ledger, finding->id);
     finding->line = line->line;
     finding->command = fdc_replay_command_name(replay, culprit);
@@ -139,6 +145,17 @@ static void note_loop(const fdc_replay *replay, entry *shown, const fdc_access *
     shown->transferred = replay->ledger.transferred;
 }
 
+/* A fault that may only have lost the head explains just what happens about then. */
+static void note_neighbours(const replay_ledger *ledger, entry *shown) {
+    for (size_t index = 0; index < entry_count(ledger); index++) {
+        entry *other = entry_at(ledger, index);
+        if (other != shown && other->last_command + NEAR_COMMANDS >= shown->last_command) {
+            shown->near_head_fault |= other->upsets & PART_HEAD;
+            other->near_head_fault |= shown->upsets & PART_HEAD;
+        }
+    }
+}
+
 void fdc_ledger_add_consequence(fdc_replay *replay, size_t number, const fdc_access *line) {
     entry *cause = number ? entry_at(&replay->ledger, number - 1) : NULL;
     if (cause && fails(cause) && line->line != replay->ledger.last_line) {
@@ -165,6 +182,7 @@ size_t fdc_ledger_enter(fdc_replay *replay, const replay_verdict *verdict, const
     shown->finding.count += first || shown->last_command != running->number;
     shown->follows &= verdict->follows;
     note_loop(replay, shown, line);
+    note_neighbours(&replay->ledger, shown);
     size_t number = (size_t)(shown - entry_at(&replay->ledger, 0)) + 1;
     fdc_ledger_add_consequence(replay, number, line);
     if (!verdict->tentative) {
@@ -201,8 +219,9 @@ static entry *cause_of(const replay_ledger *ledger, const entry *effect) {
     entry *cause = NULL;
     for (size_t index = 0; index < entry_count(ledger); index++) {
         entry *each = entry_at(ledger, index);
+        bool near = effect->near_head_fault || each->kind == KIND_HEAD_POSITION;
         if (each != effect && each->finding.count &&
-            fdc_replay_kind(each->kind)->upsets & effect->follows &&
+            each->upsets & effect->follows & ~(near ? 0U : PART_HEAD) &&
             (!cause || each->finding.line < cause->finding.line))
             cause = each;
     }
@@ -211,7 +230,9 @@ static entry *cause_of(const replay_ledger *ledger, const entry *effect) {
 
 static void fold(entry *effect, entry *cause) {
     fdc_replay_finding *from = &effect->finding, *into = &cause->finding;
-    if (from->line < into->line) {
+    /* A hang is told where it hangs, and a slow command is no sign of a fault. */
+    if (from->line < into->line && into->severity != FDC_SEVERITY_HANG &&
+        from->severity != FDC_SEVERITY_TIMING) {
         into->line = from->line;
         into->time = from->time;
         for (unsigned i = 0; i < from->excerpt_count; i++)
@@ -221,7 +242,7 @@ static void fold(entry *effect, entry *cause) {
     if (from->severity <= FDC_SEVERITY_STATUS && into->severity <= FDC_SEVERITY_STATUS) {
         if (effect->first.line < cause->first.line)
             cause->first = effect->first;
-        if (from->severity == FDC_SEVERITY_HANG)
+        if (from->severity == FDC_SEVERITY_HANG && effect->kind != KIND_NO_REQUEST)
             into->severity = FDC_SEVERITY_HANG;
         cause->mismatches += effect->mismatches;
         into->count += from->count;

@@ -47,12 +47,16 @@ static bool on_cylinder(const search *wanted, sector_test *test, unsigned cylind
     return on_track(wanted, test, cylinder, side) || on_track(wanted, test, cylinder, !side);
 }
 
+bool fdc_locate_is_spent(const fdc_replay *replay) {
+    return replay->far_searches >= MOST_FAR_SEARCHES;
+}
+
 static bool anywhere(const search *wanted, sector_test *test, unsigned likely) {
     fdc_replay *replay = wanted->replay;
     unsigned here = replay_here(replay).cylinder;
     if (on_cylinder(wanted, test, here) || (likely != here && on_cylinder(wanted, test, likely)))
         return true;
-    unsigned reach = replay->far_searches < MOST_FAR_SEARCHES ? FDC_MAX_CYLINDERS : NEAR_CYLINDERS;
+    unsigned reach = fdc_locate_is_spent(replay) ? NEAR_CYLINDERS : FDC_MAX_CYLINDERS;
     for (unsigned away = 1; away <= reach; away++)
         if ((away <= here && on_cylinder(wanted, test, here - away)) ||
             on_cylinder(wanted, test, here + away))
@@ -86,6 +90,12 @@ static bool has_data(const search *wanted, const fdc_sector *sector, unsigned si
     return !memcmp(data, wanted->bytes.bytes, count);
 }
 
+static bool has_telling_data(const search *wanted, const fdc_sector *sector, unsigned side) {
+    size_t count = FDC_MIN(wanted->bytes.count, (size_t)sector->size);
+    return has_data(wanted, sector, side) &&
+           fdc_bytes_are_telling((replay_bytes){wanted->bytes.bytes, count});
+}
+
 static bool has_number(const search *wanted, const fdc_sector *sector, unsigned side) {
     return sector->r == wanted->replay->exchange.id[ID_R] && has_data(wanted, sector, side);
 }
@@ -106,5 +116,5 @@ bool fdc_locate_sector(fdc_replay *replay, const fdc_disk *disk, replay_bytes da
            ((head_known || telling) && on_track(&wanted, has_number, here.cylinder, here.side)) ||
            anywhere(&wanted, is_asked_for, asked) ||
            on_track(&wanted, has_number, here.cylinder, here.side) ||
-           (telling && anywhere(&wanted, has_data, asked));
+           (telling && anywhere(&wanted, has_telling_data, asked));
 }

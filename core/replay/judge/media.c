@@ -100,6 +100,11 @@ void fdc_judge_command_over(fdc_replay *replay) {
         judge_weak_field(replay);
     if (exchange->transfer == TRANSFER_ID)
         judge_next_id(replay);
+    if (exchange->transfer == TRANSFER_WRITE && replay->plan.count > 1 && !replay->plan.late &&
+        replay->seen_protected)
+        fdc_ledger_enter(
+            replay, &(replay_verdict){.kind = KIND_PROTECTION_IGNORED, .follows = PART_PROTECTION},
+            &exchange->command.access, NULL);
 }
 
 /* The cells from a field's `payload` to the next ID or the index. `*firm` of them are borne out by

@@ -15,7 +15,7 @@ static void enter(fdc_replay *replay, replay_kind kind, const replay_command *cu
                               .ours = (long)((ours + unit / 2) / unit),
                               .follows = kind == KIND_BYTE_RATE ? PART_BYTE_RATE : 0};
     if (kind == KIND_STEP_TIME)
-        verdict.follows = PART_END_STOP;
+        verdict.follows = PART_END_STOP | PART_END;
     if (replay->parser.header.timed)
         fdc_ledger_enter(replay, &verdict, line, NULL);
 }
@@ -48,11 +48,13 @@ void fdc_judge_end_seen(fdc_replay *replay, const fdc_access *poll) {
         return;
     fdc_time ours = exchange->ended_at - command->time, most = poll->time - command->access.time;
     if (exchange->transfer) {
+        fdc_judge_missing_request(replay, poll);
         if (search_failed(replay) && 2 * most < ours && most < FDC_REVOLUTION / 2)
             enter(replay, KIND_SEARCH_TIME, NULL, poll, most, ours);
     } else if (replay_is_wd179x(replay) && command->number == replay->moves.seek.number &&
                !(replay->board->chip.wd.status & FDC_WD_SEEK_ERROR)) {
-        fdc_time least = exchange->last_wait ? exchange->last_wait - command->access.time : 0;
+        const fdc_access *wait = &exchange->last_wait;
+        fdc_time least = wait->line ? wait->time + wait->span - command->access.time : 0;
         judge_steps(replay, poll, least, most, ours,
                     command->opcode & FDC_WD_FLAG_VERIFY ? REPLAY_LONGEST_STALL : FDC_MS(5));
     }

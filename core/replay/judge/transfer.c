@@ -161,9 +161,10 @@ static replay_verdict found_by_us(const fdc_replay *replay, const outcome *their
         verdict.kind = KIND_NONE;
     else if (by_number && compares_side && fdc_side_byte_is_guessed(replay))
         verdict.kind = KIND_SIDE_BYTE;
+    verdict.follows = theirs->has_status && !(replay->plan.status & FDC_WD_BUSY) ? 0 : PART_END;
     if (verdict.kind != KIND_NO_DATA || !searches)
         return verdict;
-    verdict.follows = by_number ? if_head_is_unconfirmed(replay) | PART_ADDRESSING : 0;
+    verdict.follows |= by_number ? if_head_is_unconfirmed(replay) | PART_ADDRESSING : 0;
     if (by_number && replay->moves.moved && theirs->not_found) {
         verdict.kind = KIND_LOST_TRACK;
         verdict.culprit = &replay->moves.last;
@@ -281,7 +282,8 @@ bool fdc_judge_transfer(fdc_replay *replay, const replay_difference *difference,
     bool gave_nothing = !count && plan->ended && !plan->cut && !plan->unserved;
     if (!replay_drive(replay)->unit.disk && !(count == own && ours.not_ready && theirs.not_ready)) {
         *verdict = without_a_disk(replay, &theirs);
-    } else if (write && write->unsure && replay->exchange.transfer != TRANSFER_WRITE) {
+    } else if ((write && write->unsure && replay->exchange.transfer != TRANSFER_WRITE) ||
+               (!count && !own && replay->doubts & PART_TRACK_REGISTER && ours.not_found)) {
         *verdict = verdict_adrift((replay_verdict){0});
     } else if (ours.not_ready && !own && (count || (theirs.has_status && !theirs.not_ready))) {
         *verdict = verdict_adrift(fdc_judge_ready(replay, true));

@@ -80,6 +80,7 @@ static replay_verdict judge_interrupt(const fdc_replay *replay,
     } else if (bits & UNIT_AND_HEAD) {
         return verdict_of(KIND_RESULT_UNIT, UNIT_AND_HEAD);
     } else if (theirs != FDC_ST0_INVALID && !(bits & FDC_ST0_EQUIPMENT_CHECK)) {
+        verdict.kind = bits & FDC_ST0_SEEK_END ? KIND_SEEK_END_FLAG : KIND_RESULT;
         return verdict;
     } else if (bits & FDC_ST0_EQUIPMENT_CHECK && replay->doubts & PART_HEAD) {
         verdict.kind = KIND_NONE;

@@ -53,6 +53,9 @@ static replay_verdict judge_register(const fdc_replay *replay,
         verdict.kind = KIND_REGISTER_WRITE;
     if (load->by.access.line && (!load->by_host || verdict.kind == KIND_REGISTER_WRITE))
         verdict.culprit = &load->by;
+    /* A command that should leave it alone is only where a stuck register happens to show. */
+    if (load->by_host || !load->by.access.line)
+        verdict.follows = registers[access->reg].part;
     return access->reg == FDC_REG_TRACK ? judge_track_register(replay, verdict) : verdict;
 }
 
@@ -121,7 +124,7 @@ static replay_verdict judge_transfer_bit(const fdc_replay *replay, uint8_t bits,
         return with_bits(fdc_judge_sector_flag(replay, KIND_CRC_ERROR), FDC_WD_CRC_ERROR);
     if (bits & FDC_WD_DELETED && reads_sector) {
         replay_verdict verdict = fdc_judge_sector_flag(replay, KIND_DELETED_MARK);
-        verdict.follows = PART_STATUS_TYPE;
+        verdict.follows = theirs & FDC_WD_DELETED ? PART_STATUS_TYPE : 0;
         return with_bits(verdict, FDC_WD_DELETED);
     }
     if (bits & FDC_WD_LOST_DATA)
@@ -130,11 +133,11 @@ static replay_verdict judge_transfer_bit(const fdc_replay *replay, uint8_t bits,
                                 .ours = replay->board->chip.wd.findings.first_lost,
                                 .bits = FDC_WD_LOST_DATA | FDC_WD_DRQ,
                                 .follows = PART_BYTE_RATE};
-    if (bits & FDC_WD_WRITE_PROTECT && replay->exchange.transfer == TRANSFER_WRITE)
+    if (bits & FDC_WD_WRITE_PROTECT)
         return verdict_of(KIND_WRITE_PROTECT, FDC_WD_WRITE_PROTECT | FDC_WD_WRITE_FAULT);
     if (bits & FDC_WD_DRQ)
         return verdict_of(theirs & FDC_WD_DRQ ? KIND_DRQ_NOT_CLEARED : KIND_DRQ, FDC_WD_DRQ);
-    return (replay_verdict){.kind = KIND_STATUS, .follows = PART_STATUS_TYPE | PART_PROTECTION};
+    return (replay_verdict){.kind = KIND_STATUS, .follows = PART_STATUS_TYPE};
 }
 
 static replay_verdict judge_status(const fdc_replay *replay, const replay_difference *difference) {
@@ -145,7 +148,7 @@ static replay_verdict judge_status(const fdc_replay *replay, const replay_differ
     if (bits & FDC_WD_BUSY && !replay_drive(replay)->unit.disk)
         return verdict_adrift((replay_verdict){.kind = KIND_EMPTY_DRIVE, .follows = PART_UNIT});
     if (bits & FDC_WD_BUSY)
-        return verdict_of(KIND_STATUS, 0);
+        return verdict_of(KIND_BUSY_BIT, 0);
     if (replay->exchange.vague)
         return verdict_tolerated(FDC_TOLERATED_TIMING);
     if (bits & FDC_WD_NOT_READY && !replay_drive(replay)->unit.disk)
