@@ -35,15 +35,21 @@ static bool lacks_address(const file_operand *file) {
     return file->number == FDC_FS_UNSET && fdc_host_file_kind(file->name) == FDC_HOST_FILE_PLAIN;
 }
 
-static bool put_operand(cli_change *change, const file_operand *operand, fdc_new_file file) {
+/* For a loader, code without an @ takes the address in its own header, or else `usual`. */
+static bool put_operand(cli_change *change, file_operand *operand, fdc_new_file file, bool runs,
+                        int32_t usual) {
     cli_call *call = change->call;
     host_file content = {0};
     bool basic = fdc_host_file_kind(operand->name) == FDC_HOST_FILE_BASIC;
     if (basic && operand->number > 9999)
         return FAIL_USAGE(call, "%s: after @ comes the line to start at, up to 9999",
                           operand->path);
-    *(basic ? &file.autostart : &file.start) = operand->number;
     bool ok = host_file_load(operand->path, &content, &call->problem);
+    if (ok && runs && lacks_address(operand)) {
+        int32_t own = fdc_host_file_address(content.bytes, content.size);
+        operand->number = own == FDC_FS_UNSET ? usual : own;
+    }
+    *(basic ? &file.autostart : &file.start) = operand->number;
     file.content = content.bytes;
     file.size = content.size;
     ok = ok && change_checked(change, fdc_fs_put_host_file(change->fs, operand->name, &file,
@@ -113,9 +119,8 @@ bool change_add_files(cli_change *change, const char *name, bool replace) {
         unsigned first = change->added.count;
         if (!read_operand(call, call->operands[i], name, &operand))
             return false;
-        if (runs && code_count == 1 && lacks_address(&operand))
-            operand.number = (int32_t)run;
-        if (!put_operand(change, &operand, file))
+        if (!put_operand(change, &operand, file, runs,
+                         code_count == 1 ? (int32_t)run : FDC_FS_UNSET))
             return false;
         if (runs)
             choose_to_load(change, &operand, first, &loaded);
