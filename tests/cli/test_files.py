@@ -65,6 +65,17 @@ def test_the_only_code_loads_where_it_runs_and_other_data_stays_on_the_disk(fdc)
     assert '"game"' in listing and "level" not in listing
 
 
+@pytest.mark.parametrize("image, flags", [machine[:2] for machine in MACHINES])
+@pytest.mark.parametrize("source", ["plus3dos", "amsdos"])
+def test_code_with_a_header_loads_at_its_own_address(fdc, source, image, flags):
+    fdc("make", "first.dsk", "--filesystem", source, "game.bin@32768")
+    fdc("get", "first.dsk", "game.bin", "headed.bin", "--as", "raw")
+    for operand, start in [("headed.bin", 32768), ("headed.bin@32000", 32000)]:
+        made = fdc("make", image, *flags, "--run", "33000", operand, "--json").json
+        assert (made["items"][0]["start"], made["run"]) == (start, 33000)
+        assert fdc("get", image, "@0").out == Path("game.bin").read_bytes()
+
+
 def test_a_tape_from_an_assembler_gets_a_loader(fdc):
     Path("p.asm").write_text(" org 33000\n ld a,2\n ret\n")
     subprocess.run(["pasmo", "--tap", "p.asm", "p.tap"], check=True)
