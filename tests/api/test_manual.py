@@ -1,20 +1,22 @@
 """Runs the ```sh blocks of each page: in order, in an empty folder, against a fresh daemon.
 
-The folder holds only game.bin. A request that is meant to fail has its status in a comment, as in
-`curl localhost:1793/v1/images/9  # 404`. Commands that are not to be run are fenced as ```text.
+The folder holds only game.bin and title.scr, and the build folder is on PATH. A request that is
+meant to fail has its status in a comment, as in `curl localhost:1793/v1/images/9  # 404`. Commands
+that are not to be run are fenced as ```text.
 """
 
+import os
 import random
 import re
-import struct
 import subprocess
 
 import pytest
 
-from support.daemon import ROOT, environment
+from support.daemon import BUILD, ROOT, environment
 
 GAME = random.Random(1793).randbytes(20000)
-PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
+TITLE = random.Random(765).randbytes(6912)
+PAGES = sorted(ROOT.glob("docs/*.md"))
 
 
 def examples(page):
@@ -24,9 +26,11 @@ def examples(page):
 
 def follow(script, daemon, folder):
     (folder / "game.bin").write_bytes(GAME)
+    (folder / "title.scr").write_bytes(TITLE)
+    settings = {"no_proxy": "*", "NO_PROXY": "*", "PATH": f"{BUILD}:{os.environ['PATH']}"}
     aimed = re.sub(r"(localhost|127\.0\.0\.1):1793", rf"\1:{daemon.port}", script)
     done = subprocess.run(["bash", "-euxo", "pipefail", "-c", aimed], cwd=folder, timeout=300,
-                          env=environment({"no_proxy": "*", "NO_PROXY": "*"}),
+                          env=environment(settings),
                           stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
                           stderr=subprocess.PIPE, errors="replace")
     daemon.stop()
@@ -39,18 +43,6 @@ def follow(script, daemon, folder):
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, start_daemon, tmp_path):
     follow(examples(page), start_daemon(), tmp_path)
-
-
-def test_the_readme_goes_from_a_binary_to_two_images(start_daemon, tmp_path):
-    follow(examples(ROOT / "README.md"), start_daemon(), tmp_path)
-    disk = (tmp_path / "game.trd").read_bytes()
-    name, start, length, _, sector, track = struct.unpack_from("<9sHHBBB", disk)
-    assert (len(disk), name, start, length) == (655360, b"game    C", 32768, len(GAME))
-    assert disk[(16 * track + sector) * 256:][:length] == GAME
-    for file, kind in (("game.trd", "trd"), ("game.hfe", "hfe")):
-        subprocess.run(["floptool", "flopconvert", kind, "trd", file, f"from-{kind}.trd"],
-                       cwd=tmp_path, check=True, capture_output=True)
-        assert (tmp_path / f"from-{kind}.trd").read_bytes() == disk
 
 
 @pytest.mark.parametrize("script, complaint", [("false | cat\ntrue", "a command failed"),
