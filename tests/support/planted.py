@@ -155,8 +155,11 @@ def wd_record(recorder, order, answer, quiet):
             recorder.access(20, "R", WD_PORTS[WD_READS[name]], value)
 
 
+WD_DISK = noise(8 * 2 * 16 * 256, "beta")
+
+
 def wd_disk(api):
-    return upload(api, noise(8 * 2 * 16 * 256, "beta"), "noise.trd")
+    return upload(api, WD_DISK, "noise.trd")
 
 
 # The +3
