@@ -4,8 +4,9 @@ import subprocess
 
 import pytest
 
-from support import beta
-from support.rig import make_disk, out, pattern, read
+from support import beta, rig
+from support.image_files import Sector, dsk, noise
+from support.rig import Drive, make_disk, out, pattern, read, upload
 
 START = ["fdc-trace 1", "1000 W FF 3C", "+900 W 1F 08", "+60 R FF 3F *3 60", "+30 R FF BF"]
 POLL = ["+26 R FF 3F *2 30", "+30 R FF 7F"]
@@ -365,3 +366,21 @@ def test_a_write_that_the_recording_refuses_is_not_made(api):
 def test_timed_mode_has_findings_too(replay):
     report = replay(["+9 W 1F 58", "+90 R FF BF"], mode="timed")
     assert findings(report) == [("exact_time", "status")]
+
+
+@pytest.mark.parametrize("n, stored, flags, place, ok", [
+    (2, 512, 0, 0, False), (2, 512, 0, 511, False), (2, 512, 0x20, 100, False),
+    (2, 200, 0x20, 100, False), (2, 200, 0x20, 300, True), (6, 6144, 0x20, 6000, False),
+    (6, 6144, 0x20, 6144, True), (6, 6144, 0x20, 8000, True)])
+def test_only_bytes_that_the_file_stores_must_agree(api, n, stored, flags, place, ok):
+    content = noise(stored) if flags else b"\xe5" * stored
+    image = upload(api, dsk([[Sector(1, n, content, (flags, flags))]]), "odd.dsk")
+    order = [0x46, 0, 0, 0, 1, n, 1, 0x2A, 0xFF]
+    with Drive(api, image, "plus3") as drive:
+        *_, moved, ended = drive.run(out("motor", 8), rig.command(*order), read(9000), rig.result())
+    data = bytearray.fromhex(moved["data"])
+    data[place] ^= 0x11
+    lines = ["board plus3", "clock 1000000", "0 W 1FFD 08", *exchange("80/EF", "W", order),
+             "+9 R 2FFD 30", *exchange("F0", "R", data), "+9 R 2FFD 30",
+             *exchange("D0", "R", bytes.fromhex(ended["data"]))]
+    assert api.post(f"/v1/images/{image}/replay", "\n".join(lines), expect=200).json["ok"] == ok

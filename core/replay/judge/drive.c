@@ -4,23 +4,23 @@
 /* How long a disk may take to come up to speed, or to stop. */
 #define SPIN_TIME FDC_MS(1000)
 
-/* The head has been further in than some drives go, and is now where such a stop would leave it. */
+/* The head has been sent past where some drives stop, and is now where such a stop leaves it. */
 static bool stop_explains(const fdc_replay *replay, unsigned theirs) {
     enum {
-        EARLIEST_STOP = 39
+        EARLIEST_STOP_OF_40 = 39,
+        EARLIEST_STOP_OF_80 = 79
     };
     const fdc_drive *drive = replay_drive(replay);
     unsigned furthest = replay->moves.furthest, stop = fdc_drive_last_cylinder(drive);
     if (theirs > drive->cylinder)
         return furthest > stop && theirs - drive->cylinder <= furthest - stop;
-    unsigned reached = FDC_MIN(furthest, stop), their_stop = reached - (drive->cylinder - theirs);
-    /* A head that has come back to cylinder 0 may have had steps to spare. */
-    if (!theirs && their_stop >= EARLIEST_STOP)
-        return reached > FDC_MOST_CYLINDERS_IN_A_40 || reached > their_stop;
-    return their_stop >= EARLIEST_STOP &&
-           (their_stop <= FDC_MOST_CYLINDERS_IN_A_40
-                ? furthest > FDC_MOST_CYLINDERS_IN_A_40 || furthest >= drive->unit.disk->cylinders
-                : their_stop >= EARLIEST_STOP + 40);
+    unsigned their_stop = FDC_MIN(furthest, stop) - (drive->cylinder - theirs);
+    bool past_the_disk = !drive->unit.disk || furthest >= drive->unit.disk->cylinders;
+    /* A head that is back on cylinder 0 may have had steps to spare. */
+    if (their_stop > FDC_MOST_CYLINDERS_IN_A_40 && theirs)
+        return their_stop >= EARLIEST_STOP_OF_80;
+    return their_stop >= EARLIEST_STOP_OF_40 &&
+           (furthest > FDC_MOST_CYLINDERS_IN_A_40 || past_the_disk);
 }
 
 replay_verdict fdc_judge_head_at(const fdc_replay *replay, replay_place there) {

@@ -5,6 +5,7 @@
 
 enum {
     NEAR_CYLINDERS = 2,
+    EVENTS_A_SCAN = 200,    /* about its cost, for the limit on one call's work */
     MOST_FAR_SEARCHES = 32, /* that fail, in one replay */
     LEAST_TELLING_CHANGES = 6
 };
@@ -31,6 +32,8 @@ static bool on_track(const search *wanted, sector_test *test, unsigned cylinder,
     const fdc_track *track = fdc_disk_track(wanted->disk, cylinder, side);
     if (!track)
         return false;
+    fdc_host *host = wanted->replay->host;
+    host->budget -= FDC_MIN(host->budget, (uint64_t)EVENTS_A_SCAN);
     const fdc_scan *scan = replay_scan(wanted->replay, track);
     for (unsigned i = 0; i < scan->count; i++) {
         if (test(wanted, &scan->sectors[i], side)) {

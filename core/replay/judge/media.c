@@ -143,6 +143,7 @@ bool fdc_judge_is_unstored(fdc_replay *replay) {
         return true;
     if (!replay->stores_sectors || exchange->transfer != TRANSFER_READ || !track ||
         exchange->covered & COVERS_DATA || !channel->locked ||
+        (exchange->whole_track && replay_is_wd179x(replay)) ||
         !(replay->host->signals & FDC_SIGNAL_DRQ))
         return false;
     uint32_t byte = fdc_byte_cells(channel->encoding);
