@@ -10,8 +10,15 @@
 /* One byte's cells to each 16-bit lane. */
 typedef uint16_t lanes __attribute__((vector_size(32)));
 
+/* Sixteen bytes, in both halves of a vector. */
+#define TABLE(...) ((lanes)(uint8_t __attribute__((vector_size(32)))){__VA_ARGS__, __VA_ARGS__})
+
 VECTOR static inline lanes load(const uint8_t *at) {
     return (lanes)_mm256_loadu_si256((const __m256i *)at);
+}
+
+VECTOR static inline void store(uint8_t *at, lanes words) {
+    _mm256_storeu_si256((__m256i *)at, (__m256i)words);
 }
 
 VECTOR static inline lanes widen(const uint8_t *bytes) {
@@ -19,14 +26,22 @@ VECTOR static inline lanes widen(const uint8_t *bytes) {
 }
 
 VECTOR static inline lanes swap_bytes(lanes words) {
-    return words << 8 | words >> 8;
+    const lanes order = TABLE(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14);
+    return (lanes)_mm256_shuffle_epi8((__m256i)words, (__m256i)order);
 }
 
+/* Each byte's low four bits pick from the table. */
+VECTOR static inline lanes look_up(lanes table, lanes bytes) {
+    return (lanes)_mm256_shuffle_epi8((__m256i)table, (__m256i)(bytes & 0x0F0F));
+}
+
+/* The cells of each lane's byte, in the order of memory. A half byte's first clock is there unless
+ * the bit before it is set. */
 VECTOR static inline lanes encode(lanes bytes, lanes previous) {
-    bytes = (bytes | bytes << 4) & 0x0F0F;
-    bytes = (bytes | bytes << 2) & 0x3333;
-    bytes = (bytes | bytes << 1) & 0x5555;
-    return bytes | (~(bytes << 1 | bytes >> 1 | previous << 15) & 0xAAAA);
+    const lanes cells = TABLE(0xAA, 0xA9, 0xA4, 0xA5, 0x92, 0x91, 0x94, 0x95, 0x4A, 0x49, 0x44,
+                              0x45, 0x52, 0x51, 0x54, 0x55);
+    lanes halves = bytes >> 4 | bytes << 8;
+    return look_up(cells, halves) & ~(halves << 15 | (previous << 7 & 0x0080));
 }
 
 /* The last step overlaps the one before, so that none is partial. */
@@ -39,24 +54,37 @@ VECTOR void fdc_vector_encode(uint8_t *cells, unsigned shift, const uint8_t *byt
     for (size_t at = 0; at < count; at = next_step(at, count)) {
         lanes previous = widen(bytes + at - 1), words = encode(widen(bytes + at), previous);
         if (shift)
-            words = words >> shift | encode(previous, previous) << (16 - shift);
-        _mm256_storeu_si256((__m256i *)(cells + 2 * at), (__m256i)swap_bytes(words));
+            words = swap_bytes(swap_bytes(words) >> shift | swap_bytes(encode(previous, previous))
+                                                                << (16 - shift));
+        store(cells + 2 * at, words);
     }
 }
 
 VECTOR void fdc_vector_decode(const uint8_t *cells, unsigned shift, uint8_t *bytes, size_t count) {
+    const lanes data = TABLE(0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15);
     for (size_t at = 0; at < count; at = next_step(at, count)) {
-        lanes words = swap_bytes(load(cells + 2 * at));
+        lanes words = load(cells + 2 * at);
         if (shift)
-            words = words << shift | load(cells + 2 * at + 1) >> (16 - shift);
+            words =
+                swap_bytes(swap_bytes(words) << shift | load(cells + 2 * at + 1) >> (16 - shift));
+        /* Each byte's four data cells, gathered in its low half with the middle two swapped. */
         words &= 0x5555;
-        words = (words | words >> 1) & 0x3333;
-        words = (words | words >> 2) & 0x0F0F;
-        __m256i wide = (__m256i)((words | words >> 4) & 0x00FF);
+        lanes halves = look_up(data, words | words >> 3);
+        __m256i wide = _mm256_maddubs_epi16((__m256i)halves, _mm256_set1_epi16(0x0110));
         _mm_storeu_si128(
             (__m128i *)(bytes + at),
             _mm_packus_epi16(_mm256_castsi256_si128(wide), _mm256_extracti128_si256(wide, 1)));
     }
+}
+
+VECTOR size_t fdc_vector_reverse(uint8_t *to, const uint8_t *from, size_t count) {
+    const lanes turned = TABLE(0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15);
+    size_t at = 0;
+    for (; at + sizeof(lanes) <= count; at += sizeof(lanes)) {
+        lanes bytes = load(from + at);
+        store(to + at, look_up(turned << 4, bytes) | look_up(turned, bytes >> 4));
+    }
+    return at;
 }
 
 VECTOR static inline __m128i reverse(__m128i bytes) {

@@ -25,6 +25,9 @@ static inline bool fdc_has_vector(void) {
 void fdc_vector_encode(uint8_t *cells, unsigned shift, const uint8_t *bytes, size_t count);
 void fdc_vector_decode(const uint8_t *cells, unsigned shift, uint8_t *bytes, size_t count);
 
+/* Copies bytes with their bits turned round, and returns how many: all but fewer than 32. */
+size_t fdc_vector_reverse(uint8_t *to, const uint8_t *from, size_t count);
+
 /* Makes 16 bytes with the same CRC, from a start of 0, as `count` bytes (a multiple of 16) have
  * from a start of `crc`. */
 void fdc_vector_fold(uint16_t crc, const uint8_t *bytes, size_t count, uint8_t folded[16]);

@@ -1,7 +1,6 @@
 #include "memory.h"
 
 #include <malloc.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -12,39 +11,28 @@ enum {
 
 #ifdef __GLIBC__
 enum {
-    ARENAS = 2,
-    TRIMMING_SIZE = 128 << 10, /* freeing this much makes an arena look at its top */
+    WARM_BLOCK = 12 << 10, /* about a track */
+    WARM_BLOCKS = (6 << 20) / WARM_BLOCK,
 };
 
 /* A disk is megabytes of tracks. Left to itself, the allocator would hand them back to the system
- * after each request and fault them in again for the next. */
-static void keep_spare_memory(bool keep) {
-    mallopt(M_TRIM_THRESHOLD, keep ? 16 << 20 : 0);
-    mallopt(M_TOP_PAD, keep ? 1 << 20 : 0);
-}
-
+ * after each request and fault them in again for the next. With one arena, each new connection's
+ * thread finds the pages that the last one left. */
 void memory_init(void) {
-    mallopt(M_ARENA_MAX, ARENAS);
+    mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_THRESHOLD, 4 << 20);
-    keep_spare_memory(true);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+    mallopt(M_TOP_PAD, 1 << 20);
 }
 
-static void *trim_own_arena(void *unused) {
-    void *volatile block = malloc(TRIMMING_SIZE);
-    free(block);
-    return unused;
-}
-
-/* `malloc_trim` leaves the top of every arena but the first. New threads get the arenas in turn. */
+/* The blocks that the next call would get are held while the rest goes. */
 void memory_give_back(void) {
-    keep_spare_memory(false);
-    for (unsigned i = 0; i < ARENAS; i++) {
-        pthread_t thread;
-        if (pthread_create(&thread, NULL, trim_own_arena, NULL) == 0)
-            pthread_join(thread, NULL);
-    }
+    void *warm[WARM_BLOCKS];
+    for (unsigned i = 0; i < WARM_BLOCKS; i++)
+        warm[i] = malloc(WARM_BLOCK);
     malloc_trim(0);
-    keep_spare_memory(true);
+    for (unsigned i = 0; i < WARM_BLOCKS; i++)
+        free(warm[i]);
 }
 #else
 void memory_init(void) {

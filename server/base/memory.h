@@ -7,7 +7,8 @@
 /* Call it once, before any other thread starts. */
 void memory_init(void);
 
-/* Hands free memory back to the system. For quiet times. */
+/* Hands free memory back to the system, but for what one call on a whole disk needs. For quiet
+ * times. */
 void memory_give_back(void);
 
 /* Once a change is made, "out of memory" would tell its client that it was not. So a thread that

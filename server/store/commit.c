@@ -1,25 +1,23 @@
 /* An operation's one transaction: tracks, versions, log entry, journal and job.
- * Packing and hashing come first, while other writers have the database. */
+ * Packing and hashing come first, on the spare cores too, while other writers have the database. */
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "packing.h"
 #include "private.h"
 #include "server/base/clock.h"
-#include "server/base/digest.h"
 
 /* A track that is not the stored one of its place. */
 typedef struct {
+    const fdc_track *cells;
     unsigned cylinder, side;
-    bool repeats;        /* it equals the one before, as the sides of an empty cylinder often do */
-    size_t offset, size; /* in `packed` */
-    uint8_t hash[STORE_DIGEST_SIZE];
+    bool repeats; /* it equals the one before, as the sides of an empty cylinder often do */
+    fdcd_stored_track stored;
 } new_track;
 
 typedef struct {
     const fdcd_change *change;
     fdcd_snapshot result;
-    fdc_buffer packed;
     unsigned track_count;
     new_track tracks[FDC_MAX_CYLINDERS * FDC_MAX_SIDES];
 } image_plan;
@@ -29,63 +27,65 @@ typedef struct {
     fdcd_store *store;
     const fdcd_commit *commit;
     fdc_buffer journal, result, job_result; /* frames */
+    atomic_bool short_of_memory;
     fdcd_log_entry entry;
     fdcd_job job;
     image_plan images[];
 } commit_plan;
 
-static const fdc_track *cells_of(const image_plan *plan, const new_track *item) {
-    return plan->change->disk->tracks[item->cylinder][item->side];
-}
-
-/* Returns the size of their cells. */
-static size_t find_new_tracks(image_plan *plan) {
+static void find_new_tracks(image_plan *plan) {
     const fdc_disk *disk = plan->change->disk;
-    size_t size = 0;
-    for (unsigned cylinder = 0; cylinder < disk->cylinders; cylinder++) {
+    for (unsigned cylinder = 0; disk && cylinder < disk->cylinders; cylinder++) {
         for (unsigned side = 0; side < disk->sides; side++) {
             const fdc_track *track = disk->tracks[cylinder][side];
             uint64_t stored = (uint64_t)plan->change->snapshot->tracks[cylinder][side];
-            if (track && (!stored || track->origin != stored)) {
-                plan->tracks[plan->track_count++] = (new_track){.cylinder = cylinder, .side = side};
-                size += fdc_track_size(track);
-            }
+            if (track && (!stored || track->origin != stored))
+                plan->tracks[plan->track_count++] =
+                    (new_track){.cells = track, .cylinder = cylinder, .side = side};
         }
     }
-    return size;
 }
 
-static bool pack_new_tracks(image_plan *plan) {
-    fdc_buffer_reserve(&plan->packed, find_new_tracks(plan));
-    for (new_track *item = plan->tracks; item < plan->tracks + plan->track_count; item++) {
-        if (cells_of(plan, item)->lost)
-            continue;
-        item->repeats = item > plan->tracks && !cells_of(plan, item - 1)->lost &&
-                        fdc_track_equal(cells_of(plan, item), cells_of(plan, item - 1));
-        if (item->repeats)
-            continue;
-        item->offset = plan->packed.size;
-        track_pack(cells_of(plan, item), &plan->packed);
-        if (plan->packed.failed)
-            return false;
-        item->size = plan->packed.size - item->offset;
-        digest_of(plan->packed.data + item->offset, item->size, item->hash);
-    }
-    return true;
-}
-
-static bool prepare(commit_plan *plan) {
+static void pack_records(commit_plan *plan) {
     const fdcd_commit *commit = plan->commit;
-    for (unsigned i = 0; i < commit->change_count; i++) {
-        plan->images[i].change = &commit->changes[i];
-        if (commit->changes[i].disk && !pack_new_tracks(&plan->images[i]))
-            return false;
-    }
     blob_pack(plan->store, commit->journal->data, commit->journal->size, &plan->journal);
     blob_pack_result(plan->store, commit->result, 0, &plan->result);
     if (commit->job)
         blob_pack_result(plan->store, commit->job->result, LARGEST_IN_ROW, &plan->job_result);
-    return !plan->journal.failed && !plan->result.failed && !plan->job_result.failed;
+    if (plan->journal.failed || plan->result.failed || plan->job_result.failed)
+        plan->short_of_memory = true;
+}
+
+/* `index` counts through the new tracks of all the images. */
+static void pack_track(commit_plan *plan, unsigned index) {
+    image_plan *image = plan->images;
+    for (; index >= image->track_count; image++)
+        index -= image->track_count;
+    new_track *item = &image->tracks[index];
+    if (item->cells->lost)
+        return;
+    item->repeats = index && !item[-1].cells->lost && fdc_track_equal(item->cells, item[-1].cells);
+    if (!item->repeats && !track_prepare(plan->store, item->cells, &item->stored))
+        plan->short_of_memory = true;
+}
+
+/* The longest task comes first. */
+static void pack_part(void *plan, unsigned index) {
+    if (index)
+        pack_track(plan, index - 1);
+    else
+        pack_records(plan);
+}
+
+static bool prepare(commit_plan *plan) {
+    unsigned tracks = 0;
+    for (unsigned i = 0; i < plan->commit->change_count; i++) {
+        plan->images[i].change = &plan->commit->changes[i];
+        find_new_tracks(&plan->images[i]);
+        tracks += plan->images[i].track_count;
+    }
+    crew_run(plan->store->crew, pack_part, plan, 1 + tracks);
+    return !plan->short_of_memory;
 }
 
 static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
@@ -99,11 +99,10 @@ static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
         const new_track *track = &plan->tracks[i];
         int64_t *place = &plan->result.tracks[track->cylinder][track->side];
         bool added = false;
-        if (cells_of(plan, track)->lost)
-            id = (int64_t)cells_of(plan, track)->origin;
+        if (track->cells->lost)
+            id = (int64_t)track->cells->origin;
         else if (!track->repeats)
-            id = track_intern(store, db, plan->packed.data + track->offset, track->size,
-                              track->hash, &added);
+            id = track_intern(store, db, &track->stored, &added);
         if (!added && id != *place)
             track_add_use(db, id);
         *place = id;
@@ -229,7 +228,8 @@ bool store_commit(fdcd_store *store, const fdcd_commit *commit, fdcd_problem *pr
     plan->commit = commit;
     bool ok = (prepare(plan) || FAIL_MEMORY(problem)) && run(plan, problem);
     for (unsigned i = 0; i < commit->change_count; i++)
-        fdc_buffer_free(&plan->images[i].packed);
+        for (unsigned k = 0; k < plan->images[i].track_count; k++)
+            fdc_buffer_free(&plan->images[i].tracks[k].stored.frame);
     fdc_buffer_free(&plan->journal);
     fdc_buffer_free(&plan->result);
     fdc_buffer_free(&plan->job_result);

@@ -6,6 +6,7 @@
 
 #include "compression.h"
 #include "head_cache.h"
+#include "server/base/crew.h"
 #include "store.h"
 #include "track_cache.h"
 #include "writer.h"
@@ -26,6 +27,7 @@ struct fdcd_store {
     fdcd_db *idle_readers[STORE_READERS];
     unsigned idle_count;
 
+    fdcd_crew *crew;
     fdcd_compression compression;
     fdcd_track_cache *tracks;
     fdcd_head_cache heads;
@@ -64,9 +66,16 @@ void snapshot_read(fdcd_db *db, int64_t image, int64_t version, fdcd_snapshot *s
 void image_write(fdcd_db *db, fdcd_image *image);
 void version_write(fdcd_db *db, const fdcd_snapshot *snapshot, int64_t operation);
 
-/* tracks.c: the id of a packed track, which is added, with one use, if it is new. */
-int64_t track_intern(fdcd_store *store, fdcd_db *db, const uint8_t *packed, size_t size,
-                     const uint8_t hash[STORE_DIGEST_SIZE], bool *added);
+typedef struct {
+    uint8_t hash[STORE_DIGEST_SIZE];
+    fdc_buffer frame;
+} fdcd_stored_track;
+
+/* tracks.c: packs, hashes and compresses, without the database. False if memory is short. */
+bool track_prepare(fdcd_store *store, const fdc_track *track, fdcd_stored_track *stored);
+
+/* The id of a track, which is added, with one use, if it is new. */
+int64_t track_intern(fdcd_store *store, fdcd_db *db, const fdcd_stored_track *track, bool *added);
 bool track_is_whole(fdcd_compression *compression, fdcd_db *db, int64_t id);
 void track_add_use(fdcd_db *db, int64_t id);
 void track_drop_use(fdcd_db *db, int64_t id);

@@ -164,9 +164,21 @@ static bool is_whole(fdcd_store *store, fdcd_db *db, int64_t id) {
     return whole;
 }
 
+bool track_prepare(fdcd_store *store, const fdc_track *track, fdcd_stored_track *stored) {
+    fdc_buffer packed = {0};
+    track_pack(track, &packed);
+    bool ok = !packed.failed;
+    if (ok) {
+        digest_of(packed.data, packed.size, stored->hash);
+        compression_pack(&store->compression, packed.data, packed.size, false, &stored->frame);
+    }
+    fdc_buffer_free(&packed);
+    return ok && !stored->frame.failed;
+}
+
 /* Storing a track again repairs a damaged copy, which the new version would otherwise share. */
-int64_t track_intern(fdcd_store *store, fdcd_db *db, const uint8_t *packed, size_t size,
-                     const uint8_t hash[STORE_DIGEST_SIZE], bool *added) {
+int64_t track_intern(fdcd_store *store, fdcd_db *db, const fdcd_stored_track *track, bool *added) {
+    const uint8_t *hash = track->hash;
     int64_t id = DB_RUN(
         db, "SELECT id FROM tracks WHERE substr(hash, 1, 8) = substr(?1, 1, 8) AND hash = ?1",
         DB_BLOB(hash, STORE_DIGEST_SIZE));
@@ -178,13 +190,8 @@ int64_t track_intern(fdcd_store *store, fdcd_db *db, const uint8_t *packed, size
                DB_BLOB(hash, STORE_DIGEST_SIZE));
         id = sqlite3_last_insert_rowid(db->handle);
     }
-    fdc_buffer frame = {0};
-    compression_pack(&store->compression, packed, size, false, &frame);
-    if (frame.failed)
-        db_fail(db, SQLITE_NOMEM);
     DB_RUN(db, "INSERT OR REPLACE INTO track_data (track, data) VALUES (?, ?)", DB_INT(id),
-           DB_BLOB(frame.data, frame.size));
-    fdc_buffer_free(&frame);
+           DB_BLOB(track->frame.data, track->frame.size));
     return id;
 }
 

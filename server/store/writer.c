@@ -22,15 +22,14 @@ static int note_log_size(void *context, sqlite3 *handle, const char *name, int p
     return SQLITE_OK;
 }
 
-/* A reader in the way leaves part of the log for next time; waiting for it would stall writers. */
-static void checkpoint(fdcd_writer *writer, bool truncate) {
+/* A reader in the way leaves part of the log for next time; waiting for it would stall writers.
+ * The file keeps its length, because a sync costs more when the file has grown. */
+static void checkpoint(fdcd_writer *writer, bool resting) {
     sqlite3 *handle = writer->db.handle;
     sqlite3_busy_timeout(handle, 0);
-    sqlite3_wal_checkpoint_v2(handle, NULL,
-                              truncate ? SQLITE_CHECKPOINT_TRUNCATE : SQLITE_CHECKPOINT_PASSIVE,
-                              NULL, NULL);
+    sqlite3_wal_checkpoint_v2(handle, NULL, SQLITE_CHECKPOINT_PASSIVE, NULL, NULL);
     sqlite3_busy_timeout(handle, DB_BUSY_TIMEOUT_MS);
-    if (truncate)
+    if (resting)
         sqlite3_db_release_memory(handle);
     writer->log_pages = 0;
 }
@@ -43,9 +42,9 @@ static void *run_checkpoints(void *context) {
             pthread_cond_wait(&writer->checkpoint_asked, &writer->mutex);
             continue;
         }
-        bool truncate = writer->truncate;
+        bool resting = writer->resting;
         pthread_mutex_unlock(&writer->mutex);
-        checkpoint(writer, truncate);
+        checkpoint(writer, resting);
         pthread_mutex_lock(&writer->mutex);
         writer->busy = writer->checkpoint_due = false;
         pthread_cond_broadcast(&writer->turn_ended);
@@ -54,9 +53,9 @@ static void *run_checkpoints(void *context) {
     return NULL;
 }
 
-static void hand_to_checkpointer(fdcd_writer *writer, bool truncate) {
+static void hand_to_checkpointer(fdcd_writer *writer, bool resting) {
     writer->busy = writer->checkpoint_due = true;
-    writer->truncate = truncate;
+    writer->resting = resting;
     pthread_cond_signal(&writer->checkpoint_asked);
 }
 

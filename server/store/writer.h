@@ -17,7 +17,7 @@ typedef struct {
     pthread_cond_t turn_ended, checkpoint_asked;
     struct fdcd_write *waiting, **waiting_end;
     bool busy; /* some thread has the connection */
-    bool checkpoint_due, truncate, stopping, started;
+    bool checkpoint_due, resting, stopping, started;
     int log_pages;
     pthread_t checkpointer;
 } fdcd_writer;
@@ -32,7 +32,8 @@ void writer_stop(fdcd_writer *writer);
 bool writer_run(fdcd_writer *writer, fdcd_transaction *transaction, void *context,
                 fdcd_problem *problem);
 
-/* Unless a write is under way: empties the write-ahead log and frees cached pages, soon. */
+/* Unless a write is under way: moves the write-ahead log into the database and frees cached pages,
+ * soon. */
 void writer_rest(fdcd_writer *writer);
 
 #endif

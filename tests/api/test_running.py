@@ -100,5 +100,5 @@ def test_memory_goes_back_to_the_system_when_it_is_quiet(start_daemon):
         status = Path(f"/proc/{daemon.process.pid}/status").read_text()
         return int(status.partition("RssAnon:")[2].split()[0])
 
-    assert heap_kb() > 8000
-    wait_until(lambda: heap_kb() < 4000)
+    assert heap_kb() > 11000
+    wait_until(lambda: heap_kb() < 9000)

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../../media/bit_order.h"
 #include "hfe3_private.h"
 
 static const char SIGNATURE_1[] = "HXCPICFE", SIGNATURE_3[] = "HXCHFEV3";
@@ -32,29 +33,6 @@ static int sniff_hfe3(const uint8_t *bytes, size_t size) {
     return fdc_sniff_signature(bytes, size, SIGNATURE_3);
 }
 
-/* Turns each of eight bytes round. */
-static uint64_t reverse(uint64_t bytes) {
-    const uint64_t each = UINT64_C(0x0101010101010101);
-    bytes = (bytes & 0x0F * each) << 4 | (bytes >> 4 & 0x0F * each);
-    bytes = (bytes & 0x33 * each) << 2 | (bytes >> 2 & 0x33 * each);
-    return (bytes & 0x55 * each) << 1 | (bytes >> 1 & 0x55 * each);
-}
-
-/* A whole half block has a loop of known length, which compilers make vector code of. */
-static void copy_reversed(uint8_t *restrict to, const uint8_t *restrict from, size_t size) {
-    if (size < HALF) {
-        for (size_t i = 0; i < size; i++)
-            to[i] = (uint8_t)reverse(from[i]);
-        return;
-    }
-    for (size_t i = 0; i < HALF; i += sizeof(uint64_t)) {
-        uint64_t bytes;
-        memcpy(&bytes, from + i, sizeof bytes);
-        bytes = reverse(bytes);
-        memcpy(to + i, &bytes, sizeof bytes);
-    }
-}
-
 /* Where a byte of a side's stream lies among its cylinder's blocks. */
 static size_t place_of(size_t index, unsigned side) {
     return index / HALF * BLOCK + side * HALF + index % HALF;
@@ -70,7 +48,7 @@ static bool read_track(fdc_source *source, unsigned cylinder, unsigned side, con
     if (!blocks)
         return false;
     for (size_t i = 0; i < size; i += HALF)
-        copy_reversed(stream + i, blocks + place_of(i, side), size - i);
+        fdc_reverse_bits(stream + i, blocks + place_of(i, side), FDC_MIN(size - i, (size_t)HALF));
     return source->format == &fdc_format_hfe3
                ? fdc_hfe3_decode(source, cylinder, side, stream, size)
                : fdc_source_put_cells(source, cylinder, side, stream, NULL, 8 * size);
@@ -143,14 +121,15 @@ static bool add_cylinder(fdc_sink *sink, unsigned cylinder, const fdc_buffer *st
     size_t start = sink->file->size;
     fdc_sink_patch16(sink, BLOCK + cylinder * ENTRY_SIZE, (uint32_t)(start / BLOCK));
     fdc_sink_patch16(sink, BLOCK + cylinder * ENTRY_SIZE + 2, (uint32_t)(2 * size));
-    fdc_buffer_fill(sink->file, (uint8_t)reverse(filler), (size + HALF - 1) / HALF * BLOCK);
+    fdc_buffer_fill(sink->file, fdc_reversed_byte(filler), (size + HALF - 1) / HALF * BLOCK);
     if (sink->file->failed || streams[0].failed || streams[1].failed)
         return FDC_FAIL_MEMORY(sink->error);
     uint8_t *blocks = sink->file->data + start;
     for (unsigned side = 0; side < FDC_MAX_SIDES; side++) {
         const uint8_t *stream = streams[side].data;
         for (size_t i = 0, end = FDC_MIN(streams[side].size, size); i < end; i += HALF)
-            copy_reversed(blocks + place_of(i, side), stream + i, end - i);
+            fdc_reverse_bits(blocks + place_of(i, side), stream + i,
+                             FDC_MIN(end - i, (size_t)HALF));
     }
     return true;
 }
