@@ -27,7 +27,7 @@ uint8_t fdc_plus3_peek(const fdc_board *board, fdc_register reg) {
 
 uint8_t fdc_plus3_read(fdc_board *board, fdc_register reg) {
     if (reg == FDC_REG_STATUS)
-        fdc_upd765_catch_up(&board->chip.upd, &board->cable);
+        return fdc_upd765_read_status(&board->chip.upd, &board->cable);
     return reg == FDC_REG_DATA ? fdc_upd765_read(&board->chip.upd, &board->cable)
                                : fdc_plus3_peek(board, reg);
 }

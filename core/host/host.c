@@ -119,7 +119,7 @@ static inline void catch_up(fdc_host *host) {
 /* A command is logged under its first byte, which a hasty second one replaces. */
 static void put_upd765_data(fdc_host *host, uint8_t value) {
     fdc_upd765 *chip = &host->board->chip.upd;
-    catch_up(host);
+    chip->paced = true; /* by `fdc_host_out` and `fdc_host_command`, without reading the status */
     if (!(host->signals & FDC_SIGNAL_BUSY)) {
         host->commands++;
         host->command = (fdc_command_record){.time = fdc_host_now(host)};
@@ -131,6 +131,8 @@ static void put_upd765_data(fdc_host *host, uint8_t value) {
 
 void fdc_host_put(fdc_host *host, fdc_register reg, uint8_t value) {
     fdc_board *board = host->board;
+    if (reg != FDC_REG_LATCH)
+        catch_up(host);
     if (host->journal)
         fdc_journal_access(host->journal, fdc_host_now(host), true, reg, value);
     if (fdc_board_has_wd179x(board) && reg == FDC_REG_COMMAND) {
@@ -174,9 +176,16 @@ void fdc_host_delay(fdc_host *host, fdc_time duration) {
     }
 }
 
-void fdc_host_out(fdc_host *host, fdc_register reg, uint8_t value) {
+void fdc_host_out_raw(fdc_host *host, fdc_register reg, uint8_t value) {
     fdc_host_put(host, reg, value);
     fdc_host_delay(host, FDC_ACCESS_TIME);
+}
+
+void fdc_host_out(fdc_host *host, fdc_register reg, uint8_t value) {
+    const fdc_board *board = host->board;
+    fdc_host_out_raw(host, reg, value);
+    if (!fdc_board_has_wd179x(board) && fdc_upd765_taking(&board->chip.upd))
+        fdc_host_delay(host, board->chip.upd.due - fdc_host_now(host));
 }
 
 uint8_t fdc_host_in(fdc_host *host, fdc_register reg) {

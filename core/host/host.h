@@ -52,7 +52,10 @@ static inline fdc_time fdc_host_now(const fdc_host *host) {
     return host->board->cable.now;
 }
 
+/* After a µPD765's command byte, `out` waits until the chip has taken it, and `out_raw` does not.
+ */
 void fdc_host_out(fdc_host *host, fdc_register reg, uint8_t value);
+void fdc_host_out_raw(fdc_host *host, fdc_register reg, uint8_t value);
 uint8_t fdc_host_in(fdc_host *host, fdc_register reg);
 void fdc_host_delay(fdc_host *host, fdc_time duration);
 

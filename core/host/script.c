@@ -29,7 +29,7 @@ static fdc_step_result perform(fdc_host *host, const fdc_step *step, fdc_buffer 
     uint8_t read[7];
     switch (step->op) {
     case FDC_STEP_OUT:
-        fdc_host_out(host, step->reg, step->value);
+        (step->raw ? fdc_host_out_raw : fdc_host_out)(host, step->reg, step->value);
         break;
     case FDC_STEP_IN:
         result.count = 1;

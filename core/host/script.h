@@ -40,6 +40,8 @@ typedef struct {
     fdc_range expect_count; /* read, write */
     fdc_range expect_us;    /* wait */
     bool expects_timeout, timeout_expected;
+
+    bool raw; /* out: see `fdc_host_out_raw` */
 } fdc_step;
 
 typedef struct {

@@ -13,7 +13,7 @@ enum {
 #define LINES "intrq drq idle index" /* in the order of fdc_line */
 
 static const char *const FIELDS[] = {
-    [FDC_STEP_OUT] = "op reg value",
+    [FDC_STEP_OUT] = "op reg value raw",
     [FDC_STEP_IN] = "op reg expect mask",
     [FDC_STEP_DELAY] = "op us",
     [FDC_STEP_WAIT] = "op for timeout_us expect_us expect_timeout",
@@ -107,7 +107,7 @@ static bool read_operands(const step_source *source, fdc_step *step) {
     switch (step->op) {
     case FDC_STEP_OUT:
         return read_register(source, &step->reg) && field_require(fields, "value") &&
-               field_byte(fields, "value", &step->value);
+               field_byte(fields, "value", &step->value) && field_bool(fields, "raw", &step->raw);
     case FDC_STEP_IN:
         return read_register(source, &step->reg) && read_expectation(source, step);
     case FDC_STEP_DELAY:

@@ -30,9 +30,24 @@ def track(lease):
     return make
 
 
+def raw(value):
+    return out("data", value) | {"raw": True}
+
+
+@pytest.mark.parametrize("mhz", [4, 8])
+def test_plain_accesses_in_a_row_make_a_command(lease, mhz):
+    def send(*values):
+        return [out("data", value) for value in values]
+
+    lease("pattern", "plus3", clock_mhz=mhz).run(
+        MOTOR_ON, send(0x03, 0xAF, 0x03), inp("status", 0x80), send(0x04), inp("status", 0x90),
+        send(0), inp("status", 0xD0), inp("data", 0x30),
+        send(0x0F, 0, 0), wait("intrq", 0, 0), send(0x08), inp("data", 0x20), inp("data", 0))
+
+
 def test_a_second_command_byte_within_8_us_replaces_the_first(api, plus3):
-    plus3.run(out("data", 0x03), out("data", 0x55), result(0x80),
-              out("data", 0x04), inp("status", 0x10), inp("status", 0x90), out("data", 0),
+    plus3.run(raw(0x03), out("data", 0x55), result(0x80),
+              raw(0x04), inp("status", 0x10), inp("status", 0x90), out("data", 0),
               result(0x30))
     log = api.items(f"/v1/operations/{plus3.operation}/commands")
     assert [(each["opcode"], each["name"]) for each in log] == [

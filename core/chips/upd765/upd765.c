@@ -37,6 +37,12 @@ uint8_t fdc_upd765_status(const fdc_upd765 *chip) {
            (takes_data(chip) ? 0 : FDC_MSR_TO_HOST);
 }
 
+uint8_t fdc_upd765_read_status(fdc_upd765 *chip, fdc_cable *cable) {
+    fdc_upd765_catch_up(chip, cable);
+    chip->paced |= chip->phase == FDC_UPD_COMMAND_PHASE && chip->command_count;
+    return fdc_upd765_status(chip);
+}
+
 bool fdc_upd765_interrupt(const fdc_upd765 *chip) {
     bool interrupt = chip->result_interrupt || (chip->request && !chip->dma);
     for (unsigned number = 0; number < FDC_MAX_UNITS; number++)
@@ -86,6 +92,8 @@ void fdc_upd765_write(fdc_upd765 *chip, fdc_cable *cable, uint8_t value) {
     fdc_upd765_catch_up(chip, cable);
     if (chip->phase == FDC_UPD_COMMAND_PHASE) {
         fdc_upd_command_byte(chip, cable, value);
+        if (!chip->paced)
+            fdc_upd_byte_taken(chip, cable);
     } else if (chip->request && takes_data(chip)) {
         chip->data = value;
         chip->request = false;
@@ -112,6 +120,7 @@ uint8_t fdc_upd765_read(fdc_upd765 *chip, fdc_cable *cable) {
 }
 
 void fdc_upd765_terminal_count(fdc_upd765 *chip, fdc_cable *cable) {
+    fdc_upd765_catch_up(chip, cable);
     if (chip->phase != FDC_UPD_EXECUTION_PHASE || upd_command(chip) == FDC_UPD_READ_ID)
         return;
     /* Between fields the chip stops at once; within one, only a scan does not go on to its end. */

@@ -116,11 +116,17 @@ typedef struct {
     bool other_mark; /* this sector is deleted and should not be, or the reverse */
     fdc_findings findings;
     fdc_channel channel;
+    bool paced; /* the host is known to wait for RQM, so command bytes take their time */
 } fdc_upd765;
 
 void fdc_upd765_init(fdc_upd765 *chip, bool is_82077, unsigned mhz, unsigned unit_mask);
 
 uint8_t fdc_upd765_status(const fdc_upd765 *chip);
+
+/* The same, as an access. A host that never makes one within a command cannot know when the chip
+ * has taken a byte, so until then each is taken at once. */
+uint8_t fdc_upd765_read_status(fdc_upd765 *chip, fdc_cable *cable);
+
 uint8_t fdc_upd765_peek(const fdc_upd765 *chip);
 uint8_t fdc_upd765_read(fdc_upd765 *chip, fdc_cable *cable);
 void fdc_upd765_write(fdc_upd765 *chip, fdc_cable *cable, uint8_t value);
