@@ -101,11 +101,12 @@ static bool read_tag(const char **at, int64_t *version, int64_t *updated_at) {
     return !quoted || *(*at)++ == '"';
 }
 
-static bool read_tags(fdcd_request *request, const char *name, fdcd_tags *list) {
-    const char *header = request_header(request, name), *at = header;
-    list->any = header && strcmp(header, "*") == 0;
-    if (!header || list->any)
+static bool add_tags(fdcd_request *request, const char *name, const char *header, fdcd_tags *list) {
+    const char *at = header;
+    if (strcmp(header, "*") == 0) {
+        list->any = true;
         return true;
+    }
     do {
         unsigned i = list->count++;
         if (i == FDC_COUNT(list->tags) ||
@@ -115,6 +116,15 @@ static bool read_tags(fdcd_request *request, const char *name, fdcd_tags *list) 
                         header);
         at += strspn(at, ", \t");
     } while (*at);
+    return true;
+}
+
+/* Several headers of one name are one list (RFC 9110 5.3). */
+static bool read_tags(fdcd_request *request, const char *name, fdcd_tags *list) {
+    const char *header;
+    for (unsigned i = 0; (header = request_header_at(request, name, i)); i++)
+        if (!add_tags(request, name, header, list))
+            return false;
     return true;
 }
 

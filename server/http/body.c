@@ -65,9 +65,20 @@ static enum MHD_Result check_transfer(void *request, enum MHD_ValueKind kind, co
     return MHD_NO;
 }
 
+/* The library goes by the first length, and would cut the body to it (RFC 9112 6.3). */
+static bool check_length(fdcd_request *request) {
+    const char *first = request_header(request, "Content-Length"), *other;
+    for (unsigned i = 1; first && (other = request_header_at(request, "Content-Length", i)); i++)
+        if (strcmp(first, other) != 0)
+            return FAIL(&request->problem, PROBLEM_BAD_REQUEST,
+                        "Content-Length is both %.30s and %.30s", first, other);
+    return true;
+}
+
 bool body_begin(fdcd_exchange *exchange, uint64_t announced) {
     MHD_get_connection_values(exchange->link, MHD_HEADER_KIND, check_transfer, &exchange->request);
-    if (exchange->request.problem.kind || !within_limit(exchange, announced))
+    if (exchange->request.problem.kind || !check_length(&exchange->request) ||
+        !within_limit(exchange, announced))
         return false;
     if (exchange->route->body == BODY_NONE)
         return true;

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <poll.h>
 #include <string.h>
+#include <strings.h>
 
 #include "common/text.h"
 #include "exchange.h"
@@ -40,6 +41,27 @@ const char *request_header(const fdcd_request *request, const char *name) {
     if (exchange_of(request)->host && strcmp(name, "Host") == 0)
         return exchange_of(request)->host;
     return MHD_lookup_connection_value(exchange_of(request)->link, MHD_HEADER_KIND, name);
+}
+
+typedef struct {
+    const char *name, *value;
+    unsigned to_pass;
+} header_search;
+
+static enum MHD_Result visit_header(void *context, enum MHD_ValueKind kind, const char *name,
+                                    const char *value) {
+    (void)kind;
+    header_search *search = context;
+    if (strcasecmp(name, search->name) != 0 || search->to_pass--)
+        return MHD_YES;
+    search->value = value;
+    return MHD_NO;
+}
+
+const char *request_header_at(const fdcd_request *request, const char *name, unsigned index) {
+    header_search search = {.name = name, .to_pass = index};
+    MHD_get_connection_values(exchange_of(request)->link, MHD_HEADER_KIND, visit_header, &search);
+    return search.value;
 }
 
 bool request_client_gone(fdcd_request *request) {

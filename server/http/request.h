@@ -65,6 +65,9 @@ bool request_path_id(fdcd_request *request, const char *name, int64_t *id);
 /* NULL if absent. */
 const char *request_header(const fdcd_request *request, const char *name);
 
+/* The same for a header that may come several times; `index` counts from 0. */
+const char *request_header_at(const fdcd_request *request, const char *name, unsigned index);
+
 /* SHA-256 of the method, the path and `key`; and of the query and the body. The order of a query's
  * parameters and of JSON members does not count. */
 bool request_digests(fdcd_request *request, const char *key, uint8_t *of_key, uint8_t *of_content);

@@ -90,7 +90,8 @@ static enum MHD_Result on_headers(fdcd_exchange *exchange) {
     exchange->refused = !admit(exchange, announced);
     exchange->answered_early =
         exchange->refused &&
-        (announced > DISCARDED_BODY || request_header(&exchange->request, "Transfer-Encoding"));
+        (announced > DISCARDED_BODY || request_header(&exchange->request, "Transfer-Encoding") ||
+         request_header_at(&exchange->request, "Content-Length", 1));
     return exchange->answered_early ? response_send(exchange, false) : MHD_YES;
 }
 

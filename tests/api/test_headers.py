@@ -66,6 +66,19 @@ def test_if_none_match_guards_what_exists(api, image):
     write(api, image, stamp(1), headers={"If-None-Match": '"1"'}, expect=201)
 
 
+@pytest.mark.parametrize("name, values, status", [
+    ("If-None-Match", ('"9"', '"1"'), 412), ("If-None-Match", ('"9"', "*"), 412),
+    ("If-Match", ('"9"', '"1"'), 201), ("Content-Length", (2, 5), 400),
+    ("Content-Length", (5, 5), 201)])
+def test_a_repeated_header_counts_each_time(daemon, api, image, name, values, status):
+    lines = "".join(f"{name}: {value}\r\n" for value in values)
+    length = "" if name == "Content-Length" else "Content-Length: 5\r\n"
+    answer = exchange(daemon, f"PUT /v1/images/{image}/files/a.C HTTP/1.1\r\nHost: localhost\r\n"
+                              f"Connection: close\r\n{lines}{length}\r\nhello")
+    assert answer.startswith(b"HTTP/1.1 %d" % status)
+    assert version_of(api, image) == (2 if status == 201 else 1)
+
+
 def test_if_match_guards_a_patch_against_a_patch(api, image):
     path = f"/v1/images/{image}"
     first = tag = api.get(path).headers["ETag"]
