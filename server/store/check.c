@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "private.h"
 #include "upkeep.h"
@@ -18,8 +19,10 @@ typedef struct {
     fdcd_check *check;
     fdcd_compression compression;
     fdc_buffer tracks, blobs; /* a verdict for each id, since many rows share one */
+    fdc_buffer runs;          /* a uint32_t for each track id: its uses that have been met */
     fdcd_snapshot snapshot;
-    char image[STORE_NAME_SIZE + 32];                        /* the one at hand, in words */
+    int64_t before[FDC_MAX_CYLINDERS][FDC_MAX_SIDES]; /* the tracks of the last readable version */
+    char image[STORE_NAME_SIZE + 32];                 /* the one at hand, in words */
     int64_t damaged_since[FDC_MAX_CYLINDERS][FDC_MAX_SIDES]; /* a version, or 0 */
 } checker;
 
@@ -45,6 +48,8 @@ static uint8_t *verdict_of(checker *work, fdc_buffer *verdicts, int64_t id) {
 
 static void check_structure(checker *work) {
     fdcd_db *db = &work->db;
+    if (db->opened_by_force)
+        report(work, "the file is cut short, or its structure is damaged at the root");
     sqlite3_stmt *rows = db_query(
         db, "SELECT * FROM pragma_integrity_check(10) WHERE integrity_check != 'ok'", NULL);
     while (db_row(db, rows)) {
@@ -88,6 +93,34 @@ static void check_tracks(checker *work, int64_t version) {
     }
 }
 
+/* A count that is too low would let a track go while a version still has it. */
+static bool is_one_use_too_many(checker *work, int64_t id) {
+    fdcd_db *db = &work->db;
+    size_t size = ((size_t)id + 1) * sizeof(uint32_t);
+    if (size > work->runs.size)
+        fdc_buffer_fill(&work->runs, 0, size - work->runs.size);
+    if (work->runs.failed)
+        return db_fail(db, SQLITE_NOMEM);
+    uint32_t met = ++((uint32_t *)work->runs.data)[id];
+    bool too_many = DB_RUN(db, "SELECT uses < ? FROM tracks WHERE id = ?", DB_INT(met), DB_INT(id));
+    db_pass_damage(db);
+    return too_many;
+}
+
+static void check_uses(checker *work, int64_t version) {
+    for (unsigned cylinder = 0; cylinder < FDC_MAX_CYLINDERS; cylinder++) {
+        for (unsigned side = 0; side < FDC_MAX_SIDES; side++) {
+            int64_t id = work->snapshot.tracks[cylinder][side];
+            if (id && id != work->before[cylinder][side] && is_one_use_too_many(work, id))
+                report(work,
+                       "%s, version %" PRId64 ": the track at cylinder %u side %u is not counted "
+                       "as used, so deleting or pruning may lose it",
+                       work->image, version, cylinder, side);
+            work->before[cylinder][side] = id;
+        }
+    }
+}
+
 static void check_version(checker *work, int64_t image, int64_t version) {
     fdcd_db *db = &work->db;
     snapshot_read(db, image, version, &work->snapshot);
@@ -96,24 +129,36 @@ static void check_version(checker *work, int64_t image, int64_t version) {
     if (db_pass_damage(db))
         report(work, "%s, version %" PRId64 ": its list of tracks is damaged", work->image,
                version);
+    else
+        check_uses(work, version);
     check_tracks(work, version);
     work->check->versions++;
 }
 
-/* The versions that there are, and the newest, which there must be. */
+/* Versions are consecutive, from the oldest that pruning has left to the newest. */
 static void check_image(checker *work, int64_t image, int64_t newest) {
     fdcd_db *db = &work->db;
     int64_t version = 0;
+    memset(work->before, 0, sizeof work->before);
     do {
         int64_t next =
             DB_RUN(db, "SELECT min(version) FROM versions WHERE image = ? AND version > ?",
                    DB_INT(image), DB_INT(version));
         db_pass_damage(db);
-        version = next > version && next < newest ? next : newest;
+        next = next > version && next < newest ? next : newest;
+        if (version && next > version + 1)
+            report(work, "%s: the versions between %" PRId64 " and %" PRId64 " are missing",
+                   work->image, version, next);
+        version = next;
         check_version(work, image, version);
     } while (version < newest && !db->failed);
     work->snapshot = (fdcd_snapshot){0};
     check_tracks(work, newest + 1);
+    int64_t last = DB_RUN(db, "SELECT max(version) FROM versions WHERE image = ?", DB_INT(image));
+    db_pass_damage(db);
+    if (last > newest)
+        report(work, "%s: it stands at version %" PRId64 ", but has versions up to %" PRId64,
+               work->image, newest, last);
     work->check->images++;
 }
 
@@ -200,6 +245,7 @@ bool store_check(const char *database, fdcd_check *check, fdcd_problem *problem)
     compression_clear(&work->compression);
     fdc_buffer_free(&work->tracks);
     fdc_buffer_free(&work->blobs);
+    fdc_buffer_free(&work->runs);
     free(work);
     return ok;
 }

@@ -19,6 +19,7 @@ typedef struct {
     sqlite3 *handle;
     fdcd_problem *problem;
     bool failed;
+    bool opened_by_force; /* by `schema_open`, past damage for which SQLite refuses a file */
     unsigned statement_count;
     struct {
         const char *sql;

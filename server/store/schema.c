@@ -65,10 +65,20 @@ void schema_migrate(fdcd_db *db) {
     }
 }
 
+/* SQLite reads nothing of a file that is shorter than its header says, or has a bad row in its
+ * schema, unless it is told that the schema may be written. */
+static int64_t version_despite_damage(fdcd_db *db) {
+    DB_DO(db, "SELECT count(*) FROM sqlite_schema");
+    db->opened_by_force = db_pass_damage(db);
+    if (db->opened_by_force)
+        db_script(db, "PRAGMA writable_schema = ON");
+    return schema_version(db);
+}
+
 bool schema_open(fdcd_db *db, const char *path, fdcd_problem *problem) {
     if (access(path, R_OK) != 0)
         return FAIL_FILE(problem, "read", path);
-    if (db_open(db, path, SQLITE_OPEN_READWRITE, problem) && !schema_version(db))
+    if (db_open(db, path, SQLITE_OPEN_READWRITE, problem) && !version_despite_damage(db))
         DB_FAIL(db, PROBLEM_STORAGE, "this is not an fdcd database");
     return !db->failed || FAIL(problem, problem->kind, "%s: %s", path, problem->detail);
 }
