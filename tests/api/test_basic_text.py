@@ -166,3 +166,13 @@ def test_real_programs_list_and_come_back_without_a_complaint(api, shared, disk)
     for text in typed:
         assert disk.put("a.B", text, replace=True)["warnings"] == []
         assert disk.get("a.B", "text").replace(b" ", b"") == text.replace(b" ", b"")
+
+
+def test_a_no_break_space_is_a_space(disk):
+    assert tokens(disk, '10\xa0PRINT\xa0"a\xa0b"\n') == zmakebas('10 PRINT "a b"\n')
+
+
+@pytest.mark.parametrize("body", ["10 CLS\n".encode("utf-16"), b'10 PRINT "\x1b[1m"\n'])
+def test_a_listing_that_cannot_be_read_is_not_stored_in_silence(disk, body):
+    assert "will not run" in disk.put("a.B", body, replace=True)["warnings"][0]
+    assert disk.get("a.B") == body

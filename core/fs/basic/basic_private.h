@@ -26,6 +26,9 @@ int fdc_basic_tape_line(const uint8_t *program, size_t size, bool names_read_dis
 /* Whether it has no control codes. Tokens have, in the lengths of their lines. */
 bool fdc_basic_is_plain_text(const uint8_t *bytes, size_t size);
 
+/* Whether it is meant as text, if perhaps in UTF-16 or with a control code further on. */
+bool fdc_basic_starts_as_text(const uint8_t *bytes, size_t size);
+
 /* Whether a file that is to be a program comes as text. */
 bool fdc_basic_is_text(const fdc_new_file *file);
 
@@ -39,6 +42,11 @@ bool fdc_basic_read_text(fdc_fs *fs, const fdc_file *file, fdc_buffer *text, fdc
 /* How many bytes of it start the text. */
 static inline size_t fdc_basic_byte_order_mark(const uint8_t *text, size_t size) {
     return size >= 3 && !memcmp(text, "\xEF\xBB\xBF", 3) ? 3 : 0;
+}
+
+static inline bool fdc_basic_is_utf16(const uint8_t *text, size_t size) {
+    return size >= 4 &&
+           ((!memcmp(text, "\xFF\xFE", 2) && !text[3]) || !memcmp(text, "\xFE\xFF", 3));
 }
 
 enum {

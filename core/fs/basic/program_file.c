@@ -13,6 +13,23 @@ bool fdc_basic_is_plain_text(const uint8_t *bytes, size_t size) {
     return size > 0;
 }
 
+bool fdc_basic_starts_as_text(const uint8_t *bytes, size_t size) {
+    fdc_file own;
+    if (!size || fdc_basic_is_plain_text(bytes, size) || fdc_basic_is_utf16(bytes, size))
+        return true;
+    if (size < 4 || !fdc_basic_is_plain_text(bytes, 4) || fdc_read_own_header(bytes, size, &own))
+        return false;
+    size_t line_end = 3 + (size_t)fdc_get_le16(bytes + 2);
+    return line_end >= size || bytes[line_end] != ZX_END_OF_LINE;
+}
+
+/* A program starts with a line's number, whose first byte is below that of any digit. */
+static bool is_spoilt_text(const uint8_t *bytes, size_t size) {
+    size_t first = fdc_basic_byte_order_mark(bytes, size);
+    return first < size && fdc_basic_starts_as_text(bytes, size) &&
+           (zx_is_digit(bytes[first]) || bytes[first] == '#' || fdc_basic_is_utf16(bytes, size));
+}
+
 bool fdc_basic_is_text(const fdc_new_file *file) {
     if (file->form != FDC_CONTENT_GUESS)
         return file->form == FDC_CONTENT_TEXT;
@@ -33,6 +50,10 @@ bool fdc_basic_prepare(const fdc_fs *fs, fdc_new_file *file, fdc_buffer *program
     if (!fdc_basic_is_text(file)) {
         if (file->form == FDC_CONTENT_GUESS && fdc_basic_is_plain_text(file->content, file->size))
             FDC_WARN(file->warnings, "the content has no numbered lines, and is stored as it is");
+        else if (file->form == FDC_CONTENT_GUESS && is_spoilt_text(file->content, file->size))
+            FDC_WARN(file->warnings,
+                     "the content starts like a listing, but is UTF-16 or has control "
+                     "codes, so it is stored as it is and will not run");
         return true;
     }
     if (file->program_length != FDC_FS_UNSET)

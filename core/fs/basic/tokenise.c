@@ -64,9 +64,14 @@ static bool line_goes_on(reader *in) {
     return !ends_line(in, in->at);
 }
 
+/* A listing copied from a web page has no-break spaces. */
+static bool take_blank(reader *in) {
+    return take(in, " ") || take(in, "\t") || take(in, "\xC2\xA0");
+}
+
 static void skip_blanks(reader *in) {
-    while (line_goes_on(in) && (*in->at == ' ' || *in->at == '\t'))
-        in->at++;
+    while (line_goes_on(in) && take_blank(in))
+        continue;
 }
 
 static void emit(reader *in, const uint8_t *source, const uint8_t *bytes, size_t size) {
@@ -108,7 +113,7 @@ static int copy_character(reader *in) {
                : take(in, "£")                  ? '`'
                : take(in, "↑")                  ? '^'
                : take(in, "©")                  ? ZX_COPYRIGHT
-               : take(in, "\t")                 ? ' '
+               : take_blank(in)                 ? ' '
                : *source < ' ' || *source > '~' ? -1
                                                 : *in->at++;
     if (code >= 0)
@@ -282,6 +287,8 @@ bool fdc_basic_tokenise(const uint8_t *text, size_t size, fdc_buffer *program, f
                         fdc_error *error) {
     if (!size)
         return FDC_FAIL(error, FDC_BAD_INPUT, "the text is empty");
+    if (fdc_basic_is_utf16(text, size))
+        return FDC_FAIL(error, FDC_BAD_INPUT, "the text is UTF-16; save it as UTF-8");
     reader in = {
         .at = text, .end = text + size, .program = program, .warnings = warnings, .error = error};
     in.end -= in.end[-1] == FDC_END_OF_TEXT;

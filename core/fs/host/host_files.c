@@ -171,7 +171,7 @@ bool fdc_fs_put_host_file(fdc_fs *fs, const char *path, const fdc_new_file *file
     if (kind == FDC_HOST_FILE_SCREEN && named.start == FDC_FS_UNSET)
         named.start = (int32_t)dos->screen;
     if (basic && named.form == FDC_CONTENT_GUESS &&
-        fdc_basic_is_plain_text(file->content, file->size))
+        fdc_basic_starts_as_text(file->content, file->size))
         named.form = FDC_CONTENT_TEXT;
     if (basic && !dos->types)
         named.header = FDC_HEADER_PROGRAM;

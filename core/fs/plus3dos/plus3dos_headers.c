@@ -197,6 +197,14 @@ static bool add_cpc_text(const fdc_new_file *file, fdc_buffer *bytes, fdc_error 
     return true;
 }
 
+static void warn_of_foreign_header(const fdc_new_file *file, bool for_cpc) {
+    fdc_file own;
+    if (file->form == FDC_CONTENT_GUESS && fdc_read_own_header(file->content, file->size, &own) &&
+        (own.header_form == FDC_HEADER_FORM_AMSDOS) != for_cpc)
+        FDC_WARN(file->warnings, "the file has %s header, which a %s does not read",
+                 for_cpc ? "a +3DOS" : "an AMSDOS", for_cpc ? "CPC" : "+3");
+}
+
 bool fdc_plus3dos_compose(const fdc_fs *fs, fdc_new_file file, fdc_buffer *bytes, bool *has_header,
                           fdc_error *error) {
     bool for_cpc = !fs->class->dos->is_spectrum, is_text = fdc_basic_is_text(&file);
@@ -222,6 +230,8 @@ bool fdc_plus3dos_compose(const fdc_fs *fs, fdc_new_file file, fdc_buffer *bytes
         ok = (for_cpc || file.header != FDC_HEADER_PROGRAM ||
               fdc_basic_prepare(fs, &file, &program, error)) &&
              add_header(&file, for_cpc, bytes, error);
+    } else {
+        warn_of_foreign_header(&file, for_cpc);
     }
     fdc_buffer_append(bytes, file.content, file.size);
     fdc_buffer_free(&program);
