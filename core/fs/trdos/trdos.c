@@ -14,6 +14,12 @@ enum {
 
 static const fdc_place system_place = {0, 0, FDC_TRDOS_SYSTEM_SECTOR};
 
+/* As an Opus Discovery's track has, with its 18 from 0 on. */
+static bool has_other_sectors(fdc_volume *volume) {
+    return fdc_volume_has(volume, (fdc_place){0, 0, 0}, FDC_TRDOS_SECTOR_SIZE) &&
+           fdc_volume_has(volume, (fdc_place){0, 0, FDC_TRDOS_SECTORS + 1}, FDC_TRDOS_SECTOR_SIZE);
+}
+
 /* Without its mark, a system sector must be blank or stand beside a likely first entry. */
 static bool detect(fdc_volume *volume) {
     static const uint8_t blank[FDC_TRDOS_SECTOR_SIZE];
@@ -27,7 +33,8 @@ static bool detect(fdc_volume *volume) {
     if (system[FDC_TRDOS_AT_MARK] == FDC_TRDOS_MARK)
         return usual_size ||
                fdc_trdos_disk_shape(system[FDC_TRDOS_AT_DISK_TYPE], &cylinders, &sides);
-    if (!usual_size || !fdc_volume_read(volume, (fdc_place){0, 0, 1}, first, sizeof first, &error))
+    if (!usual_size || has_other_sectors(volume) ||
+        !fdc_volume_read(volume, (fdc_place){0, 0, 1}, first, sizeof first, &error))
         return false;
     fdc_trdos_entry entry = fdc_trdos_entry_parse(first);
     bool possible = entry.name[0] == FDC_TRDOS_END ||
