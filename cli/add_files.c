@@ -14,7 +14,7 @@ typedef struct {
 
 /* A file whose own name has an @ is that file. */
 static bool read_operand(cli_call *call, const char *word, const char *name, file_operand *file) {
-    const char *at = strrchr(base_name(word), '@');
+    const char *at = strrchr(without_folders(word), '@');
     int64_t number = FDC_FS_UNSET;
     if (at && access(word, F_OK) == 0)
         at = NULL;
@@ -35,11 +35,20 @@ static bool lacks_address(const file_operand *file) {
     return file->number == FDC_FS_UNSET && fdc_host_file_kind(file->name) == FDC_HOST_FILE_PLAIN;
 }
 
+static void take_warnings(cli_change *change, const char *path, fdc_notes *warnings) {
+    for (const char *note = NULL; (note = fdc_notes_next(warnings, note));)
+        fdc_notes_add(&change->warnings, "%s: %s", path, note);
+    change->warnings.omitted += warnings->omitted;
+    change->warnings.text.failed |= warnings->text.failed;
+    fdc_notes_free(warnings);
+}
+
 /* For a loader, code without an @ takes the address in its own header, or else `usual`. */
 static bool put_operand(cli_change *change, file_operand *operand, fdc_new_file file, bool runs,
                         int32_t usual) {
     cli_call *call = change->call;
     host_file content = {0};
+    fdc_notes own_warnings = {0};
     bool basic = fdc_host_file_kind(operand->name) == FDC_HOST_FILE_BASIC;
     if (basic && operand->number > 9999)
         return FAIL_USAGE(call, "%s: after @ comes the line to start at, up to 9999",
@@ -52,11 +61,13 @@ static bool put_operand(cli_change *change, file_operand *operand, fdc_new_file 
     *(basic ? &file.autostart : &file.start) = operand->number;
     file.content = content.bytes;
     file.size = content.size;
+    file.warnings = &own_warnings;
     ok = ok && change_checked(change, fdc_fs_put_host_file(change->fs, operand->name, &file,
                                                            &change->added, &change->error));
     if (!ok && call->problem.kind != PROBLEM_STORAGE)
         problem_set(&call->problem, call->problem.kind, "%s: %s", operand->path,
                     call->problem.detail);
+    take_warnings(change, operand->path, &own_warnings);
     host_file_free(&content);
     return ok;
 }
@@ -113,7 +124,6 @@ bool change_add_files(cli_change *change, const char *name, bool replace) {
         return false;
     file.name.user = (uint8_t)user;
     file.replace = replace;
-    file.warnings = &change->warnings;
     for (int i = 1; i < call->count; i++) {
         file_operand operand;
         unsigned first = change->added.count;

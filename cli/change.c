@@ -8,6 +8,23 @@ bool change_checked(cli_change *change, bool ok) {
     return ok || FAIL_CORE(&change->call->problem, &change->error);
 }
 
+/* What the host's file of that name has become, as game.bin is game.C, unless the name was cut. */
+static const fdc_file *find_as_put(const fdc_fs *fs, const char *name, unsigned user) {
+    fdc_file_name stored = {0};
+    fdc_notes changes = {0};
+    fdc_error unused;
+    bool whole = strchr(name, '.') && !strchr(name, '/') &&
+                 fdc_fs_host_name(fs, name, &stored, &changes, &unused) && !changes.count;
+    fdc_notes_free(&changes);
+    if (!whole)
+        return NULL;
+    fdc_name_text text = fdc_fs_full_text(fs, &stored);
+    unsigned index;
+    return fdc_fs_parse_index(fs, text.text, strlen(text.text), user, &index)
+               ? NULL
+               : fdc_fs_find(fs, text.text, strlen(text.text), user, &unused);
+}
+
 const fdc_file *find_file(cli_call *call, const fdc_fs *fs, const char *name, bool *by_index) {
     unsigned user = 0, index;
     fdc_error error;
@@ -15,7 +32,7 @@ const fdc_file *find_file(cli_call *call, const fdc_fs *fs, const char *name, bo
         return NULL;
     *by_index = fdc_fs_parse_index(fs, name, strlen(name), user, &index);
     const fdc_file *file = fdc_fs_find(fs, name, strlen(name), user, &error);
-    if (!file)
+    if (!file && !(file = find_as_put(fs, name, user)))
         problem_from_core(&call->problem, &error);
     return file;
 }
@@ -35,8 +52,10 @@ static bool mount(cli_change *change) {
 bool change_in_place(cli_call *call, bool (*apply)(cli_change *change)) {
     cli_change change = {.call = call};
     bool ok = image_open_to_change(call, call->operands[0], &change.opened, &change.target) &&
-              change_checked(&change, mount(&change)) && apply(&change);
-    return change_finish(&change, ok);
+              change_checked(&change, mount(&change));
+    if (ok)
+        image_note_rewriting(&change.opened, &change.target, &change.warnings);
+    return change_finish(&change, ok && apply(&change));
 }
 
 static json_t *answer_json(cli_change *change) {
@@ -64,10 +83,10 @@ static void tell_outcome(const cli_change *change) {
 
 bool change_finish(cli_change *change, bool ok) {
     cli_call *call = change->call;
-    if (ok) {
+    if (ok)
         fdc_host_finish(&change->drive.host);
+    if (ok || call->problem.kind == PROBLEM_DOES_NOT_FIT) /* they may tell what was left out */
         say_notes(change->target.path, "warning", &change->warnings);
-    }
     ok = ok && image_save(call, change->opened.image.disk, &change->target) &&
          (!call->json || print_json(call, answer_json(change)));
     if (ok && !call->json)

@@ -47,8 +47,9 @@ static bool list_folder(const char *folder, path_list *list, fdcd_problem *probl
 /* The streams of one disk differ only in their ends. */
 static bool is_later_track(const path_list *list, const char *path) {
     size_t length = strlen(path);
-    for (unsigned i = list->count; image_file_is_track(base_name(path)) && i--;)
-        if (image_file_is_track(base_name(list->paths[i])) && strlen(list->paths[i]) == length &&
+    for (unsigned i = list->count; image_file_is_track(without_folders(path)) && i--;)
+        if (image_file_is_track(without_folders(list->paths[i])) &&
+            strlen(list->paths[i]) == length &&
             strncmp(list->paths[i], path, length - strlen("00.0.raw")) == 0)
             return true;
     return false;
@@ -82,14 +83,14 @@ bool folder_read_disk(const char *path, fdcd_image_hints hints, fdcd_image_file 
                       fdcd_problem *problem) {
     char parent[PATH_MAX];
     if (!is_folder(path)) {
-        hints.entry = base_name(path);
+        hints.entry = without_folders(path);
         snprintf(parent, sizeof parent, "%.*s.", (int)(hints.entry - path), path);
         path = parent;
     }
     path_list list = {0};
     bool ok = list_folder(path, &list, problem);
     for (unsigned i = 0; hints.entry && i < list.count; i++)
-        if (strcmp(base_name(list.paths[i]), hints.entry) == 0)
+        if (strcmp(without_folders(list.paths[i]), hints.entry) == 0)
             hints.entry = list.paths[i];
     fdcd_file_set files = {(const char *const *)list.paths, list.count, load_track, &list};
     ok = ok && image_file_read_set(&files, &hints, image, problem);

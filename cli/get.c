@@ -15,6 +15,8 @@ typedef struct {
     fdc_read_form form;
     path_list written;
     json_t *items;
+    unsigned failed;
+    fdcd_problem_kind failure; /* the last */
 } fetch;
 
 static bool was_written(const fetch *work, const char *path) {
@@ -29,15 +31,16 @@ static bool was_written(const fetch *work, const char *path) {
 static void name_in_folder(const fetch *work, const char *folder, const fdc_file *file,
                            char path[PATH_MAX]) {
     fdc_path_text name = fdc_fs_path_text(work->fs, file);
-    if (work->form == FDC_READ_HOBETA)
+    const fdc_long_name *parent = file->long_name ? file->long_name->folder : NULL;
+    if (work->form == FDC_READ_HOBETA && !file->long_name)
         snprintf(name.text, sizeof name.text, "%s.$%s", fdc_fs_stem_text(&file->name).text,
                  fdc_fs_type_text(work->fs, &file->name).text);
-    for (char *at = name.text; *at; at++)
-        if (strchr(at == name.text ? "/\\.-" : "/\\", *at) || (unsigned char)*at < ' ')
+    char *own = name.text + (parent ? strlen(parent->path) + 1 : 0);
+    for (char *at = own; *at; at++)
+        if (strchr(at == own ? "/\\.-" : "/\\", *at) || (unsigned char)*at < ' ')
             *at = '_';
     const char *slash = has_suffix(folder, "/") ? "" : "/";
-    int length =
-        snprintf(path, PATH_MAX, "%.2800s%s%s", folder, slash, *name.text ? name.text : "_");
+    int length = snprintf(path, PATH_MAX, "%.2800s%s%s", folder, slash, *own ? own : "_");
     for (unsigned index = file->index; was_written(work, path); index++)
         snprintf(path + length, PATH_MAX - (size_t)length, "~%u", index);
 }
@@ -77,28 +80,48 @@ static bool fetch_file(fetch *work, const fdc_file *file, bool one_part, const c
     return ok;
 }
 
-/* One file that cannot be read does not cost the others. */
-static bool fetch_all(fetch *work, const char *folder) {
-    const fdc_catalogue *catalogue = fdc_fs_catalogue(work->fs);
+static void fetch_folder(fetch *work, const fdc_long_name *from, const char *to);
+
+/* A link in its place could lead out of the user's folder. What could be listed is fetched. */
+static bool enter_folder(fetch *work, const fdc_file *folder, const char *parent) {
     fdcd_problem *problem = &work->call->problem;
-    fdcd_problem_kind failure = PROBLEM_NONE;
-    unsigned failed = 0;
-    if (!is_folder(folder) && mkdir(folder, 0777) != 0)
-        return FAIL_FILE(problem, "make the folder", folder);
+    char path[PATH_MAX];
+    struct stat status;
+    name_in_folder(work, parent, folder, path);
+    if (!(lstat(path, &status) == 0 && S_ISDIR(status.st_mode)) && mkdir(path, 0777) != 0)
+        return FAIL_FILE(problem, "make the folder", path);
+    if (!path_list_add(&work->written, NULL, path, problem))
+        return false;
+    fetch_folder(work, folder->long_name, path);
+    return !folder->fault || FAIL(problem, PROBLEM_BAD_CATALOGUE, "%s", folder->fault);
+}
+
+/* `from` is NULL for the root. One file that cannot be read does not cost the others. */
+static void fetch_folder(fetch *work, const fdc_long_name *from, const char *to) {
+    const fdc_catalogue *catalogue = fdc_fs_catalogue(work->fs);
+    bool one_part = work->form == FDC_READ_HOBETA;
     for (unsigned i = 0; i < catalogue->count; i++) {
         const fdc_file *file = &catalogue->files[i];
-        bool one_part = work->form == FDC_READ_HOBETA;
-        if (file->deleted || file->folder ||
+        if (file->deleted || (file->long_name && file->long_name->folder != from) ||
             (!one_part && fdc_fs_first_part(work->fs, file) != file) ||
-            fetch_file(work, file, one_part, folder))
+            (file->folder ? enter_folder(work, file, to) : fetch_file(work, file, one_part, to)))
             continue;
         say_line(stderr, STYLE_PLAIN, "fdc: %s: %s", fdc_fs_path_text(work->fs, file).text,
-                 problem->detail);
-        failure = problem->kind;
-        failed++;
+                 work->call->problem.detail);
+        work->failure = work->call->problem.kind;
+        work->failed++;
     }
-    return !failed ||
-           FAIL(problem, failure, "%u file%s could not be fetched", failed, plural(failed));
+}
+
+static bool fetch_all(fetch *work, const char *folder) {
+    fdcd_problem *problem = &work->call->problem;
+    if (!is_folder(folder) && mkdir(folder, 0777) != 0)
+        return FAIL_FILE(problem, "make the folder", folder);
+    fetch_folder(work, NULL, folder);
+    if (work->failed)
+        work->call->members = json_pack("{sO}", "items", work->items);
+    return !work->failed || FAIL(problem, work->failure, "%u file%s could not be fetched",
+                                 work->failed, plural(work->failed));
 }
 
 static bool fetch_asked(fetch *work, bool all, const char *out) {

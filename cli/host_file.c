@@ -12,6 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/image_file.h"
+
 enum {
     PIECE = 256 << 10,
     MOST_LINKS = 40
@@ -20,11 +22,6 @@ enum {
 bool is_folder(const char *path) {
     struct stat status;
     return !is_stream(path) && stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-}
-
-const char *base_name(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
 }
 
 bool has_suffix(const char *name, const char *suffix) {
@@ -139,7 +136,7 @@ static bool write_through(const char *path, const uint8_t *bytes, size_t size) {
 }
 
 static int folder_length(const char *path) {
-    return (int)(base_name(path) - path);
+    return (int)(without_folders(path) - path);
 }
 
 /* Where a row of links ends, whether or not a file is there yet. */

@@ -25,9 +25,6 @@ static inline bool is_stream(const char *path) {
 
 bool is_folder(const char *path);
 
-/* What follows the last slash. */
-const char *base_name(const char *path);
-
 /* Whether the name ends so, in any letter case. */
 bool has_suffix(const char *name, const char *suffix);
 

@@ -41,6 +41,9 @@ bool image_target(cli_call *call, const char *path, cli_target *target);
 /* Opens an image with the target that puts it back, and refuses one that would lose by that. */
 bool image_open_to_change(cli_call *call, const char *path, cli_image *opened, cli_target *target);
 
+/* Before a change: warns of what else it will alter in a file that another program wrote. */
+void image_note_rewriting(const cli_image *opened, const cli_target *target, fdc_notes *warnings);
+
 /* Prints what it loses. The caller frees the target's `losses`. */
 bool image_save(cli_call *call, const fdc_disk *disk, cli_target *target);
 

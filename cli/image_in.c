@@ -45,8 +45,8 @@ static bool unpack(host_file *file, fdcd_problem *problem) {
 bool image_load(const char *path, fdcd_image_hints hints, cli_image *opened,
                 fdcd_problem *problem) {
     host_file *file = &opened->file;
-    hints.name = is_stream(path) ? NULL : base_name(path);
-    if (is_folder(path) || image_file_is_track(base_name(path)))
+    hints.name = is_stream(path) ? NULL : without_folders(path);
+    if (is_folder(path) || image_file_is_track(without_folders(path)))
         return folder_read_disk(path, hints, &opened->image, problem);
     if (!host_file_load(path, file, problem))
         return false;
@@ -63,9 +63,10 @@ bool image_open(cli_call *call, const char *path, cli_image *opened) {
     if (ok)
         say_notes(path, "warning", &opened->image.warnings);
     if (!ok && choices->count) {
-        call->advice = "Choose one with --entry.";
         call->members = json_pack("{so}", "entries", notes_json(choices));
     }
+    if (!ok && call->problem.kind == PROBLEM_UNKNOWN_FORMAT && has_suffix(path, ".tap"))
+        call->advice = "fdc make game.trd game.tap makes a disk of a tape.";
     return ok;
 }
 

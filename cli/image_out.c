@@ -6,6 +6,10 @@
 #include "common/archive.h"
 #include "image.h"
 
+enum {
+    LOSSES_SHOWN = 12
+};
+
 const cli_flag format_flag = {"format", "FORMAT", "the output's format, whatever its extension"},
                lossy_flag = {"lossy", NULL, "write it even if its format loses something"},
                double_step_flag = {"double-step", NULL,
@@ -14,7 +18,7 @@ const cli_flag format_flag = {"format", "FORMAT", "the output's format, whatever
 static bool choose_format(cli_call *call, cli_target *target) {
     const char *name = flag_text(call, &format_flag);
     char bare[IMAGE_FILE_NAME_SIZE];
-    strip_wrapper(base_name(target->path), bare);
+    strip_wrapper(without_folders(target->path), bare);
     target->format = name ? fdc_format_named(name) : fdc_format_of_extension(bare);
     target->may_extend = !name && target->format == fdc_format_named("dsk");
     if (target->format)
@@ -46,13 +50,17 @@ bool image_target(cli_call *call, const char *path, cli_target *target) {
 }
 
 /* A raw image may stop where the disk's used part does. */
+static bool starts_as_read(const cli_image *opened, const fdc_buffer *file) {
+    return file->size >= opened->file.size &&
+           memcmp(file->data, opened->file.bytes, opened->file.size) == 0;
+}
+
 static bool is_written_as_read(const cli_image *opened, const cli_target *target) {
     fdc_buffer file = {0};
     fdc_error error;
     bool same =
         fdc_export(opened->image.disk, target->format, &target->options, &file, NULL, &error) &&
-        file.size >= opened->file.size &&
-        memcmp(file.data, opened->file.bytes, opened->file.size) == 0;
+        starts_as_read(opened, &file);
     fdc_buffer_free(&file);
     return same;
 }
@@ -96,6 +104,39 @@ bool image_open_to_change(cli_call *call, const char *path, cli_image *opened, c
     return true;
 }
 
+/* A format of sectors has only hints of the gaps, and each writer gives its own. */
+void image_note_rewriting(const cli_image *opened, const cli_target *target, fdc_notes *warnings) {
+    const fdc_disk *disk = opened->image.disk;
+    fdc_export_options options = {.lossy = true};
+    fdc_import_hints hints = {.format = target->format};
+    fdc_buffer file = {0};
+    fdc_error unused;
+    fdc_disk *again = NULL;
+    if (!target->options.double_step &&
+        fdc_export(disk, target->format, &options, &file, NULL, &unused) &&
+        !starts_as_read(opened, &file))
+        again = fdc_import(file.data, file.size, &hints, NULL, NULL, &unused);
+    unsigned count = 0, first = 0;
+    for (unsigned i = 0; again && i < disk->cylinders * disk->sides; i++) {
+        unsigned cylinder = i / disk->sides, side = i % disk->sides;
+        if (!fdc_track_equal(fdc_disk_track(disk, cylinder, side),
+                             fdc_disk_track(again, cylinder, side)) &&
+            !count++)
+            first = i;
+    }
+    if (again)
+        fdc_notes_add(warnings,
+                      "the file is written anew, without what its writer noted beside the "
+                      "tracks, such as its name or a comment");
+    if (count)
+        fdc_notes_add(warnings,
+                      "that also changes the gaps or the sectors' places on "
+                      "%u track%s, from cylinder %u side %u on",
+                      count, plural(count), first / disk->sides, first % disk->sides);
+    fdc_disk_free(again);
+    fdc_buffer_free(&file);
+}
+
 /* zlib's own header has no name and no time, so the same bytes always pack the same. */
 static bool pack(fdc_buffer *file) {
     z_stream stream = {.next_in = file->data, .avail_in = (uInt)file->size};
@@ -125,7 +166,8 @@ static bool export(cli_call *call, const fdc_disk *disk, cli_target *target, fdc
 
 static bool accept_losses(cli_call *call, const cli_target *target) {
     unsigned count = target->losses.count + target->losses.omitted;
-    say_notes(target->path, target->options.lossy ? "lost" : "would lose", &target->losses);
+    say_first_notes(target->path, target->options.lossy ? "lost" : "would lose", &target->losses,
+                    LOSSES_SHOWN);
     if (!count || target->options.lossy)
         return true;
     call->members = json_pack("{so}", "losses", notes_json(&target->losses));

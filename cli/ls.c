@@ -41,6 +41,8 @@ static void print_remarks(const fdc_file *file) {
             printf(" %d", remarks[i].number);
         separator = ", ";
     }
+    if (file->fault)
+        say(stdout, STYLE_BAD, "%sdamaged: %s", separator, file->fault);
     putchar('\n');
 }
 

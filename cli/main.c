@@ -5,6 +5,7 @@
 #include "command.h"
 #include "core/base/bytes.h"
 #include "core/formats/formats.h"
+#include "flag_words.h"
 #include "heap.h"
 
 enum {
@@ -71,7 +72,7 @@ static void print_problem(cli_call *call) {
     say(stderr, STYLE_BAD, "fdc:");
     if (subject && call->problem.kind != PROBLEM_STORAGE)
         say(stderr, STYLE_PLAIN, " %s:", is_stream(subject) ? "standard input" : subject);
-    say_line(stderr, STYLE_PLAIN, " %s", call->problem.detail);
+    say_line(stderr, STYLE_PLAIN, " %s", in_flag_words(call->problem.detail).text);
     if (call->misused)
         say_line(stderr, STYLE_PLAIN, "See fdc %s%s--help.",
                  call->command ? call->command->name : "", call->command ? " " : "");

@@ -1,11 +1,25 @@
 #include "change.h"
 #include "core/fs/formatting.h"
 
+enum {
+    DOUBLE_STEPPED_CYLINDERS = 40
+};
+
 static const cli_flag label_flag = {"label", "TEXT", "the disk's name"},
                       filesystem_flag = {"filesystem", "NAME",
                                          "trdos, plus3dos, amsdos or amsdos_system"},
-                      cylinders_flag = {"cylinders", "N", "80 for TR-DOS, otherwise 40"},
+                      cylinders_flag = {"cylinders", "N",
+                                        "80 for TR-DOS without --double-step, otherwise 40"},
                       sides_flag = {"sides", "N", "2 for TR-DOS, otherwise 1"};
+
+/* There is no disk yet to look at. */
+static const char *const advice[PROBLEM_KINDS] = {
+    [PROBLEM_FILE_EXISTS] = "Two files would have one name on the disk; rename one.",
+    [PROBLEM_DISK_FULL] = "Leave files out, or choose a larger disk with --cylinders and --sides.",
+    [PROBLEM_CATALOGUE_FULL] = "Leave files out, or join some.",
+    [PROBLEM_NO_FILESYSTEM] = "Choose another file system with --filesystem.",
+    [PROBLEM_LOSSY] = "A .trd or .scl holds TR-DOS, a .dsk +3DOS or AMSDOS, and an .hfe any.",
+};
 
 static bool read_label(cli_call *call, fdc_formatting *job) {
     const char *label = flag_text(call, &label_flag);
@@ -26,6 +40,8 @@ static bool read_formatting(cli_call *call, const fdc_format *format, fdc_format
     if (!flag_choice(call, &filesystem_flag, strchr(FDC_FORMATTING_NAMES, ' ') + 1, &choice))
         return false;
     *job = fdc_formatting_default((fdc_formatting_kind)(choice + 1));
+    if (flag_text(call, &double_step_flag))
+        job->request.cylinders = DOUBLE_STEPPED_CYLINDERS;
     return read_label(call, job) &&
            flag_number(call, &cylinders_flag, 1, FDC_FORMAT_MAX_CYLINDERS,
                        &job->request.cylinders) &&
@@ -50,12 +66,10 @@ static bool run(cli_call *call) {
               read_formatting(call, change.target.format, &job) &&
               change_checked(&change, format_and_mount(&change, &job)) &&
               change_add_files(&change, NULL, false);
-    if (!ok && call->problem.kind == PROBLEM_FILE_EXISTS)
-        call->advice = "Two files would have one name on the disk; rename one.";
-    if (!ok &&
-        (call->problem.kind == PROBLEM_DISK_FULL || call->problem.kind == PROBLEM_CATALOGUE_FULL))
-        call->advice = "Leave files out, or choose a larger disk with --cylinders and --sides.";
-    return change_finish(&change, ok);
+    ok = change_finish(&change, ok);
+    if (!ok && advice[call->problem.kind])
+        call->advice = advice[call->problem.kind];
+    return ok;
 }
 
 const cli_command make_command = {

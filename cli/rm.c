@@ -1,5 +1,8 @@
 #include "change.h"
 
+static const cli_flag compact_flag = {"compact", NULL,
+                                      "TR-DOS: then take back the room of erased files, as MOVE"};
+
 static bool apply(cli_change *change) {
     cli_call *call = change->call;
     for (int i = 1; i < call->count; i++) {
@@ -9,10 +12,13 @@ static bool apply(cli_change *change) {
             !change_checked(change, fdc_fs_erase(change->fs, file, !by_index, &change->error)))
             return false;
     }
-    return true;
+    return !flag_text(call, &compact_flag) ||
+           change_checked(change, fdc_fs_compact(change->fs, &change->error));
 }
 
 static bool run(cli_call *call) {
+    if (call->count < 2 && !flag_text(call, &compact_flag))
+        return FAIL_USAGE(call, "too few arguments: the form is fdc rm IMAGE NAME...");
     return change_in_place(call, apply);
 }
 
@@ -24,8 +30,8 @@ const cli_command rm_command = {
         "Erases files from an image, all of them or none. A NAME is as fdc ls shows it,\n"
         "or @3 for the catalogue's entry 3.",
     .example = "fdc rm game.trd level2.C",
-    .least = 2,
+    .least = 1,
     .most = ANY_COUNT,
-    .flags = {&user_flag, &lossy_flag, &from_flag},
+    .flags = {&compact_flag, &user_flag, &lossy_flag, &from_flag},
     .run = run,
 };

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "core/base/bytes.h"
+#include "flag_words.h"
 
 enum {
     LONGEST_TEXT = 8192,
@@ -133,16 +134,23 @@ void say_paragraph(FILE *out, unsigned indent, const char *text) {
 void say_note(const char *subject, const char *kind, const char *note) {
     say(stderr, STYLE_PLAIN, "fdc: %s: ", subject);
     say(stderr, STYLE_ODD, "%s:", kind);
-    say_line(stderr, STYLE_PLAIN, " %s", note);
+    say_line(stderr, STYLE_PLAIN, " %s", in_flag_words(note).text);
+}
+
+void say_first_notes(const char *subject, const char *kind, const fdc_notes *notes, unsigned most) {
+    unsigned said = 0;
+    for (const char *note = NULL; said < most && (note = fdc_notes_next(notes, note)); said++)
+        say_note(subject, kind, note);
+    char more[64];
+    unsigned left = notes->count + notes->omitted - said;
+    snprintf(more, sizeof more, "and %u more%s", left,
+             said < notes->count ? "; --json has a longer list" : "");
+    if (left)
+        say_note(subject, kind, more);
 }
 
 void say_notes(const char *subject, const char *kind, const fdc_notes *notes) {
-    for (const char *note = NULL; (note = fdc_notes_next(notes, note));)
-        say_note(subject, kind, note);
-    char more[32];
-    snprintf(more, sizeof more, "and %u more", notes->omitted);
-    if (notes->omitted)
-        say_note(subject, kind, more);
+    say_first_notes(subject, kind, notes, notes->count);
 }
 
 static struct {

@@ -31,9 +31,10 @@ unsigned shown_width(const char *text);
 /* Whether the bytes can go to a terminal as they are: UTF-8 text, with tabs and line ends. */
 bool is_plain_text(const uint8_t *bytes, size_t size);
 
-/* Both print to standard error, as "fdc: SUBJECT: KIND: note". */
+/* Each prints to standard error, as "fdc: SUBJECT: KIND: note". */
 void say_note(const char *subject, const char *kind, const char *note);
 void say_notes(const char *subject, const char *kind, const fdc_notes *notes);
+void say_first_notes(const char *subject, const char *kind, const fdc_notes *notes, unsigned most);
 
 static inline const char *plural(unsigned long long count) {
     return count == 1 ? "" : "s";

@@ -1,6 +1,15 @@
 #include "verdict.h"
 
 #include "common/json/verify_json.h"
+#include "flag_words.h"
+
+static const char *title_of(const fdc_disk *disk, fdc_fs_kind kind) {
+    fdc_error unused;
+    fdc_fs *fs = fdc_fs_view(disk, &unused);
+    const char *title = fs ? fdc_fs_title(fs) : fdc_fs_name(kind);
+    fdc_fs_free(fs);
+    return title;
+}
 
 void verdict_reach(cli_verdict *verdict, const fdcd_image_hints *hints) {
     cli_image opened = {0};
@@ -8,6 +17,8 @@ void verdict_reach(cli_verdict *verdict, const fdcd_image_hints *hints) {
     if (image_load(verdict->path, *hints, &opened, &verdict->problem) &&
         !fdc_verify_alone(opened.image.disk, FDC_BOARD_KINDS, &verdict->report, &error))
         problem_from_core(&verdict->problem, &error);
+    if (verdict->report.filesystem != FDC_FS_NONE)
+        verdict->dos = title_of(opened.image.disk, verdict->report.filesystem);
     verdict->warnings = opened.image.warnings;
     opened.image.warnings = (fdc_notes){0};
     image_close(&opened);
@@ -16,7 +27,7 @@ void verdict_reach(cli_verdict *verdict, const fdcd_image_hints *hints) {
 /* Neither its content nor its name says that it is an image. */
 static bool is_skipped(const cli_verdict *verdict) {
     char bare[IMAGE_FILE_NAME_SIZE];
-    strip_wrapper(base_name(verdict->path), bare);
+    strip_wrapper(without_folders(verdict->path), bare);
     return verdict->found && verdict->problem.kind == PROBLEM_UNKNOWN_FORMAT &&
            !fdc_format_of_extension(bare);
 }
@@ -29,14 +40,15 @@ bool verdict_fails(const cli_verdict *verdict) {
     return !is_ok(verdict) && !is_skipped(verdict);
 }
 
-static void print_counts(const fdc_verify_report *report) {
+static void print_counts(const cli_verdict *verdict) {
+    const fdc_verify_report *report = &verdict->report;
     size_t bad = report->bad_sectors.total, faults = report->catalogue_faults.total;
     if (report->sectors)
         printf("%u sector%s", report->sectors, plural(report->sectors));
     else
         printf("no sector can be read");
-    if (report->filesystem != FDC_FS_NONE)
-        printf(", %s", fdc_fs_name(report->filesystem));
+    if (verdict->dos)
+        printf(", %s", verdict->dos);
     if (bad)
         printf(", %zu bad sector%s", bad, plural(bad));
     if (faults)
@@ -70,12 +82,12 @@ void verdict_print(const cli_verdict *verdict, unsigned width, bool details) {
     if (verdict->problem.kind) {
         bool skipped = is_skipped(verdict);
         say(stdout, skipped ? STYLE_FAINT : STYLE_BAD, skipped ? "skipped" : "UNREADABLE");
-        say_line(stdout, STYLE_PLAIN, ", %s", verdict->problem.detail);
+        say_line(stdout, STYLE_PLAIN, ", %s", in_flag_words(verdict->problem.detail).text);
         return;
     }
     say(stdout, is_ok(verdict) ? STYLE_GOOD : STYLE_BAD, is_ok(verdict) ? "ok" : "BAD");
     printf(", ");
-    print_counts(&verdict->report);
+    print_counts(verdict);
     if (!details)
         print_first(verdict);
     putchar('\n');

@@ -11,6 +11,7 @@ typedef struct {
     bool found; /* in a folder, where not every file need be an image */
     fdcd_problem problem;
     fdc_verify_report report;
+    const char *dos; /* its file system's title, or NULL */
     fdc_notes warnings;
 } cli_verdict;
 

@@ -50,12 +50,13 @@ typedef enum {
 } fdc_header_form;
 
 /* A name that 8 and 3 bytes cannot hold. The texts are UTF-8, and live as long as the catalogue. */
-typedef struct {
+typedef struct fdc_long_name {
     const char *path;  /* with a slash after each folder */
     const char *alias; /* another path that finds the file */
     const char *stem, *type;
     uint8_t stored[11]; /* the name in the entry */
     uint8_t stored_size;
+    const struct fdc_long_name *folder; /* that it is in; NULL for the root */
 } fdc_long_name;
 
 enum {

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import struct
 import subprocess
 from pathlib import Path
 
@@ -177,3 +178,129 @@ def test_colour_is_only_for_a_terminal_and_binary_is_not(fdc):
     assert b'PRINT "HI"' in fdc.on_terminal("get", "a.trd", "menu.B", "--as", "text")
     assert b"is a terminal" in fdc.on_terminal("convert", "a.trd", "-", "--format", "hfe")
     assert b"is a terminal" in fdc.on_terminal("ls", "-")
+
+
+@pytest.mark.parametrize("text, complaint", [
+    ("10 CLS\n".encode("utf-16"), "UTF-16"), (b"\xfe\xff\x001\x000", "UTF-16"), (b"", "empty"),
+    (b'10 CLS\n20 PRINT "\x1b[1m"\n', "line 2, column 11"),
+    (b"# a\n10 CLS\0\n", "line 2, column 7")])
+@pytest.mark.parametrize("image", ["a.trd", "a.dsk"])
+def test_a_spoilt_listing_is_refused(fdc, image, text, complaint):
+    Path("bad.bas").write_bytes(text)
+    assert complaint in fdc("make", image, "bad.bas", status=1).errors
+
+
+@pytest.mark.parametrize("form", ["content", "raw"])
+def test_a_bas_file_may_be_in_tokens(fdc, form):
+    Path("long.bas").write_text(f"9000 REM {'x' * 8300}\n9001 CLS")  # four printable bytes first
+    fdc("make", "a.dsk", "long.bas")
+    fdc("get", "a.dsk", "long.bas", "tokens.bas", "--as", form)
+    fdc("make", "b.dsk", "tokens.bas")
+    assert fdc("get", "b.dsk", "@0").out == fdc("get", "a.dsk", "@0").out
+
+
+@pytest.mark.parametrize("source, target, warning", [
+    ("amsdos", "plus3dos", "a +3 does not read"), ("plus3dos", "amsdos", "a CPC does not read")])
+def test_the_other_machines_header_is_pointed_out(fdc, source, target, warning):
+    fdc("make", "a.dsk", "--filesystem", source, "game.bin@32768")
+    fdc("get", "a.dsk", "game.bin", "headed.bin", "--as", "raw")
+    assert warning in fdc("make", "b.dsk", "--filesystem", target, "headed.bin").errors
+    assert not fdc("make", "b.dsk", "--filesystem", source, "headed.bin").errors
+
+
+def test_a_file_is_found_by_the_name_that_it_was_put_with(fdc):
+    Path("long name 1.bin").write_bytes(b"1")
+    fdc("make", "a.trd", "game.bin", "menu.bas", "title.scr", "long name 1.bin")
+    assert fdc("get", "a.trd", "game.bin").out == Path("game.bin").read_bytes()
+    for doubtful in ["game", "long name 2.bin", "game.bas", "@0.bin"]:
+        fdc("rm", "a.trd", doubtful, status=1)
+    fdc("rm", "a.trd", "title.scr", "menu.bas")
+    assert names(fdc, "a.trd") == ["game.C", "long nam.C"]
+
+
+def test_compacting_makes_room_on_a_full_disk(fdc):
+    Path("large.bin").write_bytes(bytes(60000))
+    fdc("make", "a.trd", "--cylinders", "20", "--sides", "1", "large.bin", "game.bin")
+    assert "fdc rm --compact" in fdc("put", "a.trd", "--replace", "large.bin", status=1).errors
+    fdc("rm", "a.trd", "--compact", "large.C")
+    fdc("put", "a.trd", "large.bin")
+    fdc("rm", "a.trd", "--compact")
+    assert names(fdc, "a.trd") == ["game.C", "large.C"]
+    assert fdc("get", "a.trd", "game.C").out == Path("game.bin").read_bytes()
+
+
+def test_warnings_name_their_file_and_explain_a_refusal(fdc):
+    Path("odd.bas").write_text("10 FOR i=1\n")
+    assert "odd.bas: line 1" in fdc("make", "a.trd", "menu.bas", "odd.bas").errors
+    Path("more.bin").write_bytes(b"more")
+    refused = fdc("make", "a.trd", "--run", "32768", "title.scr", "game.bin", "more.bin", status=1)
+    assert "game.bin has no @address" in refused.errors
+
+
+@pytest.fixture
+def fat(fdc):
+    """pc.img, whose files hold their own paths."""
+    def mtools(command, *arguments, data=None):
+        subprocess.run([command, "-i", "pc.img", *arguments], input=data, check=True)
+    mtools("mformat", "-C", "-f", "360", "::")
+    mtools("mmd", "::A", "::A/DEEP", "::BBBBBBBB", "::NONE")
+    paths = ["A/X", "A/DEEP/X", "A_X", "BBBBBBBB/X"]
+    for path in paths:
+        mtools("mcopy", "-", "::" + path, data=path.encode())
+    return paths
+
+
+def files_below(folder):
+    return {str(path.relative_to(folder)): path.read_text()
+            for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def test_all_files_keep_their_folders(fdc, fat):
+    for _ in range(2):
+        fdc("get", "--all", "pc.img", "out")
+        assert files_below("out") == {path: path for path in fat} and Path("out/NONE").is_dir()
+    assert fdc("get", "pc.img", "A/DEEP/X", ".").text == "./X\n"
+
+
+def test_a_folder_does_not_lead_outside(fdc, fat):
+    Path("pc.img").write_bytes(Path("pc.img").read_bytes().replace(b"BBBBBBBB   ", b"B/../..    "))
+    Path("out").mkdir()
+    Path("elsewhere").mkdir()
+    Path("out/A").symlink_to("../elsewhere")
+    fetched = fdc("get", "--all", "pc.img", "out", "--json", status=1).json
+    assert files_below("elsewhere") == {}
+    assert sorted(item["file"] for item in fetched["items"]) == ["out/A_X", "out/B_.._../X"]
+
+
+def test_the_list_shows_a_files_fault(fdc, fat):
+    disk = bytearray(Path("pc.img").read_bytes())
+    disk[disk.index(b"A_X     ") + 29] = 0x20  # its size, now far over its chain's
+    Path("pc.img").write_bytes(disk)
+    damaged = [line for line in fdc("ls", "pc.img").text.splitlines() if "damaged: " in line]
+    assert len(damaged) == 1 and "chain ends" in damaged[0] and " A_X " in damaged[0]
+
+
+def test_a_slow_cpc_loader_is_pointed_out(fdc):
+    make = ["make", "a.dsk", "--filesystem", "amsdos", "--run", "64"]
+    for name, size in [("whole.bin", 0xBFC0), ("low.bin", 0x9FC0), ("high.bin", 0x2000)]:
+        Path(name).write_bytes(bytes(size))
+    assert "slower" in fdc(*make, "whole.bin").errors
+    assert "slower" not in fdc(*make, "low.bin@64", "high.bin@0xA000").errors
+
+
+def test_folders_as_deep_as_a_disk_lists_are_fetched(fdc):
+    subprocess.run(["mformat", "-i", "pc.img", "-C", "-f", "1440", "::"], check=True)
+    disk = bytearray(Path("pc.img").read_bytes())
+    root, data = 19 * 512, 33 * 512
+    disk[512 + 3:512 + 2000] = disk[5120 + 3:5120 + 2000] = b"\xff" * 1997  # chains of one cluster
+    for depth in range(1100):
+        at = data + (depth - 1) * 512 if depth else root
+        entries = [(b".", depth + 1), (b"..", depth)] if depth else []
+        for slot, (name, cluster) in enumerate([*entries, (b"A", depth + 2)]):
+            struct.pack_into("<11sB14xH", disk, at + 32 * slot, name.ljust(11), 0x10, cluster)
+    Path("pc.img").write_bytes(disk)
+    try:
+        assert "not listed in full" in fdc("get", "--all", "pc.img", "out", status=1).errors
+        assert Path("out", *["A"] * 512).is_dir()
+    finally:
+        subprocess.run(["rm", "-rf", "out"], check=True)  # too deep for shutil

@@ -1,9 +1,11 @@
 """How image files are read and replaced; convert, info and verify."""
 
+import binascii
 import gzip
 import os
 import re
 import resource
+import struct
 import subprocess
 import zipfile
 from pathlib import Path
@@ -199,3 +201,74 @@ def test_a_folder_of_kryoflux_streams_is_one_disk(fdc, shared):
     for source in (stream.parent, stream):
         assert fdc("info", source, "--json").json["oddities"] == expected["oddities"]
     assert len(re.findall("18 sectors", fdc("verify", "flux", status=1).text)) == 1
+
+
+def test_verify_calls_a_file_system_as_people_do(fdc):
+    for system, title in [("trdos", "TR-DOS"), ("plus3dos", "+3DOS"), ("amsdos", "AMSDOS")]:
+        fdc("make", "a.dsk", "--filesystem", system)
+        assert fdc("verify", "a.dsk").text.endswith(f" sectors, {title}\n")
+
+
+def test_many_losses_fit_on_a_screen(fdc, trd):
+    refused = fdc("convert", "a.trd", "a.mgt", "--json", status=1)
+    assert len(refused.errors.splitlines()) < 20 < len(refused.json["losses"])
+    assert ".dsk +3DOS" in fdc("make", "a.trd", "--filesystem", "plus3dos", status=1).errors
+
+
+def test_a_cut_that_takes_data_is_told(fdc, trd):
+    assert "1 track with data" in fdc("convert", "a.trd", "b.hfe", "--sides", "1").errors
+    cut = fdc("convert", "a.trd", "b.hfe", "--cylinders", "1", "--sides", "1", "--json")
+    assert cut.json["warnings"] == ["the cut leaves out 2 tracks with data"]
+    assert not fdc("convert", "a.trd", "b.hfe", "--cylinders", "40").errors
+
+
+def test_double_steps_are_for_40_cylinders(fdc, trd):
+    assert "--cylinders 40" in fdc("convert", "a.trd", "b.hfe", "--double-step").errors
+    assert not fdc("convert", "a.trd", "b.hfe", "--double-step", "--cylinders", "40").errors
+    fdc("make", "c.hfe", "--double-step")
+    assert Path("b.hfe").read_bytes()[9] == Path("c.hfe").read_bytes()[9] == 80
+
+
+def test_a_change_in_place_tells_of_gaps_that_it_does_not_keep(fdc):
+    fdc("make", "a.dsk", "--format", "edsk")
+    assert not fdc("put", "a.dsk", "menu.bas").errors
+    disk = bytearray(Path("a.dsk").read_bytes())
+    disk = disk[:disk.index(b"Offset-Info")]
+    track = 256 + 39 * 0x1300
+    crc = binascii.crc_hqx(b"\xa1\xa1\xa1\xfb" + b"\xe5" * 512, 0xFFFF)
+    gap = crc.to_bytes(2, "big") + b"\x24" * 30  # shifted gap bytes, after the last sector
+    struct.pack_into("<H", disk, track + 24 + 8 * 8 + 6, 512 + len(gap))
+    disk[52 + 39] += 1
+    Path("a.dsk").write_bytes(disk + gap.ljust(256, b"\0"))
+    assert "1 track, from cylinder 39 side 0" in fdc("put", "a.dsk", "game.bin").errors
+
+
+def test_messages_name_flags_and_not_parameters(fdc, trd):
+    with zipfile.ZipFile("two.zip", "w") as archive:
+        archive.writestr("one.trd", trd)
+        archive.writestr("two.trd", trd)
+    for command in [["ls", "two.zip"], ["ls", "two.zip", "--entry", "x"], ["verify", "two.zip"],
+                    ["ls", "a.trd", "--entry", "x"]]:
+        refused = fdc(*command, status=1)
+        assert "--entry" in refused.errors + refused.text and '"entry"' not in refused.errors
+    assert "--user is" in fdc("put", "a.trd", "--user", "1", "menu.bas", status=1).errors
+
+
+def test_a_change_in_place_tells_of_a_comment_that_it_does_not_keep(fdc):
+    fdc("make", "a.imd")
+    assert not fdc("put", "a.imd", "menu.bas").errors
+    Path("a.imd").write_bytes(Path("a.imd").read_bytes().replace(b"\x1a", b"From box 3\x1a", 1))
+    assert "a comment" in fdc("put", "a.imd", "game.bin").errors
+
+
+def test_an_extended_dsk_stays_one(fdc):
+    fdc("make", "a.dsk.gz", "--format", "edsk", "game.bin")
+    fdc("convert", "a.dsk.gz", "b.dsk")
+    assert Path("b.dsk").read_bytes() == gzip.decompress(Path("a.dsk.gz").read_bytes())
+
+
+def test_an_opus_disk_is_not_written_as_tr_dos(fdc):
+    opus = bytes([0x18, 5, 40, 18, 0x40]).ljust(40 * 18 * 256, b"\0")
+    Path("a.opd").write_bytes(opus)
+    assert "no file system" in fdc("put", "a.opd", "game.bin", status=1).errors
+    assert Path("a.opd").read_bytes() == opus

@@ -191,6 +191,10 @@ bool fdc_loader_write(fdc_fs *fs, const fdc_loader_request *request, fdc_loader 
     bool ok = take_files(plan, fs, request, warnings, error) &&
               choose_run(plan, request->run, error) &&
               put_loader(plan, fs, request->replace, loader, error);
+    if (ok && plan->machine->slow_in_pieces && plan->needs_buffer)
+        FDC_WARN(warnings,
+                 "a file lies over the system and can wait nowhere in one piece, so it is "
+                 "read byte by byte, several times slower; splitting it may help");
     free(plan);
     if (ok && loader->machine_code)
         FDC_WARN(warnings,

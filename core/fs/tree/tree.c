@@ -105,6 +105,7 @@ fdc_node *fdc_tree_add(fdc_tree *tree, fdc_file file, const fdc_tree_name *name)
     node->name.type = put_text(&at, NULL, name->type, strlen(name->type));
     memcpy(node->name.stored, name->stored, name->stored_size);
     node->name.stored_size = (uint8_t)name->stored_size;
+    node->name.folder = name->folder ? &name->folder->name : NULL;
     node->position = catalogue->count++;
     node->first_sector = tree->sectors.size / 2;
     node->sector_bytes = catalogue->sector_size;
