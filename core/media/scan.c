@@ -35,14 +35,15 @@ static uint32_t data_end(const fdc_sector *sector) {
     return fdc_sector_payload_cell(sector) + (sector->size + 2) * fdc_byte_cells(sector->encoding);
 }
 
-/* Finds the next ID field that starts before `limit`, and moves `*from` past its mark. */
+/* Finds the next ID field that starts before `limit`, and moves `*from` past its start. */
 static bool next_id(const fdc_reader *reader, fdc_encoding encoding, uint64_t *from, uint64_t limit,
                     fdc_sector *sector) {
     fdc_mark mark;
     do {
         if (!fdc_find_mark(reader, encoding, *from, limit, &mark))
             return false;
-        *from = mark.end;
+        /* Out of step, an FM mark's first cells and the byte before can look like another mark. */
+        *from = encoding == FDC_FM ? mark.start + 1 : mark.end;
     } while (!fdc_mark_is_id(mark.byte));
     uint8_t id[6];
     fdc_read_bytes(reader, encoding, mark.end, id, sizeof id);
@@ -58,6 +59,14 @@ static bool next_id(const fdc_reader *reader, fdc_encoding encoding, uint64_t *f
         fdc_track_is_weak(reader->track, sector->id_cell, id_end(sector) - sector->id_cell);
     sector->id_crc_ok = !sector->weak && fdc_crc(mark.crc, id, sizeof id) == 0;
     return true;
+}
+
+static void read_data_crc(const fdc_reader *reader, fdc_sector *sector) {
+    uint8_t crc[2];
+    uint32_t end = data_end(sector);
+    fdc_read_bytes(reader, sector->encoding, end - sizeof crc * fdc_byte_cells(sector->encoding),
+                   crc, sizeof crc);
+    sector->data_crc = fdc_get_be16(crc);
 }
 
 static void add_data(const fdc_reader *reader, fdc_sector *sector) {
@@ -81,9 +90,7 @@ static void add_data(const fdc_reader *reader, fdc_sector *sector) {
         sector->size = wd_size;
         sector->data_crc_ok = true;
     }
-    uint8_t crc[2];
-    fdc_read_bytes(reader, encoding, data_end(sector) - 2 * byte_cells, crc, sizeof crc);
-    sector->data_crc = fdc_get_be16(crc);
+    read_data_crc(reader, sector);
     if (fdc_track_is_weak(track, sector->data_cell, data_end(sector) - sector->data_cell)) {
         sector->weak = true;
         sector->data_crc_ok = false;
@@ -95,6 +102,15 @@ static bool follows_zero(const fdc_reader *reader, const fdc_sector *sector) {
     return fdc_read_cells(reader, before) >> 32 == fdc_fm_cells(0, FDC_FM_CLOCK);
 }
 
+static bool has_fm_clocks(const fdc_reader *reader, const fdc_sector *sector) {
+    for (uint32_t cell = sector->id_cell + 32; cell < id_end(sector); cell += 32) {
+        uint32_t cells = (uint32_t)(fdc_read_cells(reader, cell) >> 32);
+        if (cells != fdc_fm_cells(fdc_decode_byte(FDC_FM, cells), FDC_FM_CLOCK))
+            return false;
+    }
+    return true;
+}
+
 static void insert(fdc_scan *scan, const fdc_sector *sector) {
     unsigned at = scan->count++;
     for (; at && scan->sectors[at - 1].id_cell > sector->id_cell; at--)
@@ -102,12 +118,12 @@ static void insert(fdc_scan *scan, const fdc_sector *sector) {
     scan->sectors[at] = *sector;
 }
 
-/* Ordinary MFM data and noise can hold an FM mark by chance, so an FM ID must have a right CRC
- * or a preamble to count. */
+/* Ordinary MFM data and noise can hold an FM mark by chance, so an FM ID must have a right CRC,
+ * a preamble or all its clocks to count. */
 static void scan_fm(const fdc_reader *reader, uint64_t from, uint64_t limit, fdc_scan *scan) {
     fdc_sector sector;
     while (scan->count < FDC_SCAN_MAX_SECTORS && next_id(reader, FDC_FM, &from, limit, &sector)) {
-        if (!sector.id_crc_ok && !follows_zero(reader, &sector))
+        if (!sector.id_crc_ok && !follows_zero(reader, &sector) && !has_fm_clocks(reader, &sector))
             continue;
         add_data(reader, &sector);
         insert(scan, &sector);
@@ -136,6 +152,27 @@ void fdc_scan_track(const fdc_track *track, fdc_scan *scan) {
     fdc_mark mark;
     if (!scan->has_mfm)
         scan->has_mfm = fdc_find_mark(&reader, FDC_MFM, 0, track->length, &mark);
+}
+
+static bool is_good_only_when_short(const fdc_sector *sector) {
+    return sector->data_crc_ok && sector->n > 3 && sector->size == 128U << (sector->n & 3);
+}
+
+bool fdc_scan_depends_on_chip(const fdc_scan *scan) {
+    for (unsigned i = 0; i < scan->count; i++)
+        if (is_good_only_when_short(&scan->sectors[i]))
+            return true;
+    return false;
+}
+
+void fdc_scan_as_upd765(const fdc_track *track, fdc_scan *scan) {
+    for (fdc_sector *sector = scan->sectors; sector < scan->sectors + scan->count; sector++) {
+        if (!is_good_only_when_short(sector))
+            continue;
+        sector->data_crc_ok = false;
+        sector->size = sector->n > 7 ? sector->size : 128U << sector->n;
+        read_data_crc(&(fdc_reader){.track = track}, sector);
+    }
 }
 
 bool fdc_find_sector(const fdc_track *track, uint8_t r, fdc_sector *sector) {

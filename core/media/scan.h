@@ -43,6 +43,12 @@ enum {
 /* `track` may be NULL. */
 void fdc_scan_track(const fdc_track *track, fdc_scan *scan);
 
+/* Whether some sector has a right CRC only at the size that a WD179x reads. */
+bool fdc_scan_depends_on_chip(const fdc_scan *scan);
+
+/* Gives each such sector the size and the CRC error that a uPD765 finds. */
+void fdc_scan_as_upd765(const fdc_track *track, fdc_scan *scan);
+
 /* The first sector numbered `r`. False if there is none. */
 bool fdc_find_sector(const fdc_track *track, uint8_t r, fdc_sector *sector);
 

@@ -205,6 +205,23 @@ static void a_write_leaves_a_shared_track_alone(void **state) {
     fdc_disk_free(copy);
 }
 
+static void a_damaged_fm_id_counts_without_its_preamble(void **state) {
+    (void)state;
+    static fdc_scan scan;
+    fdc_layout_sector sector = {.r = 1, .encoding = FDC_FM, .size = 128, .bad_id_crc = true};
+    fdc_disk *disk = sample_disk_of(&sector, 1);
+    fdc_track *track = disk->tracks[0][0];
+    fdc_scan_track(track, &scan);
+    uint32_t id_cell = scan.sectors[0].id_cell;
+    fdc_track_put(track, id_cell - 32, fdc_fm_cells(0x12, FDC_FM_CLOCK), 32);
+    fdc_scan_track(track, &scan);
+    assert_true(scan.count == 1 && !scan.sectors[0].id_crc_ok);
+    fdc_track_put(track, id_cell + 64, 0x92549254, 32);
+    fdc_scan_track(track, &scan);
+    assert_int_equal(scan.count, 0);
+    fdc_disk_free(disk);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(crc_follows_the_polynomial_at_every_length),
@@ -217,6 +234,7 @@ int main(void) {
         cmocka_unit_test(a_sector_that_runs_round_the_track_hides_no_other),
         cmocka_unit_test(weak_cells_differ_by_revolution_and_repeat_by_seed),
         cmocka_unit_test(a_write_leaves_a_shared_track_alone),
+        cmocka_unit_test(a_damaged_fm_id_counts_without_its_preamble),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
