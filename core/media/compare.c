@@ -259,6 +259,11 @@ static unsigned find_lone_fields(const fdc_track *track, const fdc_scan *scan, f
     return count;
 }
 
+bool fdc_track_has_lone_data(const fdc_track *track, const fdc_scan *scan) {
+    fdc_sector fields[MOST_LONE_FIELDS];
+    return find_lone_fields(track, scan, fields);
+}
+
 static void compare_lone_fields(comparer *compare) {
     fdc_sector ours[MOST_LONE_FIELDS], theirs[MOST_LONE_FIELDS];
     unsigned count = find_lone_fields(compare->source, &compare->ours, ours);

@@ -39,6 +39,9 @@ unsigned fdc_compare_tracks(const fdc_track *source, const fdc_track *result,
  * ending before the next, and no data field lacks an ID. */
 bool fdc_track_is_plain(const fdc_track *track, const fdc_scan *scan);
 
+/* Whether a data field with a right CRC lacks an ID. */
+bool fdc_track_has_lone_data(const fdc_track *track, const fdc_scan *scan);
+
 /* How many bytes lie between the start of a sector's data and the next ID round the track. */
 uint32_t fdc_sector_room(const fdc_track *track, const fdc_scan *scan, unsigned index);
 

@@ -2,6 +2,7 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
+#include <string.h>
 
 #include <cmocka.h>
 
@@ -200,6 +201,26 @@ static void what_differs_in_every_revolution_is_weak(void **state) {
     fdc_disk_free(disk);
 }
 
+static void a_sector_whose_id_is_lost_gets_a_warning(void **state) {
+    (void)state;
+    for (unsigned lost = 0; lost < 2; lost++) {
+        fdc_disk *disk = plain_disk(FDC_MFM);
+        drive unit = {1, 2000, .noise = {{scan.sectors[0].id_cell, scan.sectors[0].id_cell}}};
+        unit.noise[0].to += lost * 60;
+        fdc_buffer file = capture(disk->tracks[0][0], &unit);
+        fdc_notes warnings = {0};
+        fdc_error error;
+        fdc_disk_free(fdc_import(file.data, file.size, NULL, NULL, &warnings, &error));
+        unsigned told = 0;
+        for (const char *note = NULL; (note = fdc_notes_next(&warnings, note));)
+            told += strstr(note, "without an ID") != NULL;
+        assert_int_equal(told, lost);
+        fdc_notes_free(&warnings);
+        fdc_buffer_free(&file);
+        fdc_disk_free(disk);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(jitter_and_wrong_speeds_are_followed),
@@ -207,6 +228,7 @@ int main(void) {
         cmocka_unit_test(a_sector_that_the_first_revolution_misses_is_found),
         cmocka_unit_test(a_field_across_the_index_survives_an_unsteady_index_pulse),
         cmocka_unit_test(what_differs_in_every_revolution_is_weak),
+        cmocka_unit_test(a_sector_whose_id_is_lost_gets_a_warning),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

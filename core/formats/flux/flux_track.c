@@ -1,6 +1,7 @@
 /* Makes a track of a capture, with no more work than its faults call for. */
 #include <stdlib.h>
 
+#include "../../media/compare.h"
 #include "../../media/reader.h"
 #include "flux_private.h"
 
@@ -94,6 +95,10 @@ static bool put_merged(fdc_source *source, unsigned cylinder, unsigned side, fdc
             source->warnings,
             "cylinder %u side %u has data that differs in each revolution, and is now weak",
             cylinder, side);
+    if (track && merge->scan.count && fdc_track_has_lone_data(track, &merge->scan))
+        fdc_notes_add(source->warnings,
+                      "cylinder %u side %u has good data without an ID, so a sector may be lost",
+                      cylinder, side);
     free(merge);
     fdc_disk_put(source->disk, cylinder, side, track);
     if (!merged)
