@@ -75,7 +75,10 @@ static bool is_8k(const fdc_sector_site *at) {
 /* The WD179x takes two bits of N, and the µPD765 all. */
 static bool is_good_at_two_bits_of_n(const fdc_sector_site *at) {
     const fdc_sector *sector = at->sector;
-    return sector->data_crc_ok && sector->n > 3 && sector->size == 128U << (sector->n & 3);
+    uint32_t size = 128U << (sector->n & 3);
+    if (sector->n <= 3 || !sector->has_data || sector->weak)
+        return false;
+    return sector->data_crc_ok ? sector->size == size : fdc_sector_crc_ok(at->track, sector, size);
 }
 
 /* Whether 16 cells are 4E, 00 or FF in MFM, 00 or FF in FM, or no flux. A write leaves the rest of

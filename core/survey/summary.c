@@ -16,6 +16,9 @@ typedef struct {
     const fdc_sign *signs[FDC_SUMMARY_MAX_ODDITIES];
     unsigned track_count;
     fdc_track_outline outlines[FDC_MAX_CYLINDERS * FDC_MAX_SIDES];
+    fdc_viewpoint view;
+    fdc_error *error;
+    bool failed;
     fdc_scan scan;
 } surveyor;
 
@@ -52,6 +55,18 @@ int fdc_sector_fill(const fdc_track *track, const fdc_sector *sector) {
         if (size == sector->size)
             return data[0];
     }
+}
+
+bool fdc_viewpoint_apply(fdc_viewpoint *view, const fdc_track *track, fdc_scan *scan,
+                         fdc_error *error) {
+    if (!fdc_scan_depends_on_chip(scan))
+        return true;
+    if (!view->board_known && !fdc_choose_board(view->disk, false, &view->board, error))
+        return false;
+    view->board_known = true;
+    if (view->board == FDC_BOARD_PLUS3)
+        fdc_scan_as_upd765(track, scan);
+    return true;
 }
 
 static void add_signs(surveyor *survey, const fdc_sign *sign) {
@@ -102,6 +117,7 @@ static const fdc_track *scan_track(surveyor *survey, unsigned index) {
     const fdc_disk *disk = survey->disk;
     const fdc_track *track = fdc_disk_track(disk, index / disk->sides, index % disk->sides);
     fdc_scan_track(track, &survey->scan);
+    survey->failed |= !fdc_viewpoint_apply(&survey->view, track, &survey->scan, survey->error);
     return track;
 }
 
@@ -209,7 +225,8 @@ bool fdc_summarise(const fdc_disk *disk, fdc_summary *summary, fdc_error *error)
     surveyor *survey = calloc(1, sizeof *survey);
     if (!survey)
         return FDC_FAIL_MEMORY(error);
-    survey->disk = disk;
+    survey->disk = survey->view.disk = disk;
+    survey->error = error;
     survey->summary = summary;
     survey->track_count = disk->cylinders * disk->sides;
     summary->cylinders = disk->cylinders;
@@ -219,7 +236,7 @@ bool fdc_summarise(const fdc_disk *disk, fdc_summary *summary, fdc_error *error)
     for (unsigned index = 0; index < survey->track_count; index++)
         survey_sectors(survey, index);
     survey_tracks(survey);
-    bool complete = keep_seen(survey);
+    bool complete = keep_seen(survey) && !survey->failed;
     free(survey);
     return complete || FDC_FAIL_MEMORY(error);
 }

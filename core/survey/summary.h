@@ -82,6 +82,18 @@ static inline const fdc_oddity_place *fdc_oddity_place_at(const fdc_oddity *oddi
     return (const fdc_oddity_place *)oddity->places.data + index;
 }
 
+/* Shows a disk's tracks as the board that suits the disk reads them, which is the one that
+ * verifies it. Starts as `{.disk = disk}`. */
+typedef struct {
+    const fdc_disk *disk;
+    bool board_known;
+    fdc_board_kind board;
+} fdc_viewpoint;
+
+/* Corrects the scan of one of its tracks. Fails only for want of memory. */
+bool fdc_viewpoint_apply(fdc_viewpoint *view, const fdc_track *track, fdc_scan *scan,
+                         fdc_error *error);
+
 /* The byte that all of a sector's data is, or -1. */
 int fdc_sector_fill(const fdc_track *track, const fdc_sector *sector);
 
