@@ -125,7 +125,27 @@ static void note_odd_track(verifier *check, const fdc_driver *driver, const fdc_
             note_sector(check, &plan->sectors[i], false);
 }
 
-static void note_missing(verifier *check, unsigned r, uint32_t user) {
+/* Whether the track has good sectors, and none that the file system could use. */
+static bool is_formatted_otherwise(const verifier *check) {
+    unsigned first, good = 0;
+    unsigned count =
+        fdc_fs_track_sectors(check->fs, check->place.cylinder, check->place.side, &first);
+    for (unsigned r = 0; r < SECTOR_NUMBERS; r++) {
+        unsigned size = check->sizes[r];
+        if (r - first < count &&
+            (size == LISTED || size >= fdc_fs_catalogue(check->fs)->sector_size))
+            return false;
+        good += size && size != LISTED;
+    }
+    return good;
+}
+
+static bool is_nameless(const verifier *check, uint32_t user) {
+    const fdc_file *files = fdc_fs_catalogue(check->fs)->files;
+    return user >= FIRST_FILE && !fdc_fs_path_text(check->fs, &files[user - FIRST_FILE]).text[0];
+}
+
+static void note_missing(verifier *check, unsigned r, uint32_t user, bool foreign) {
     const fdc_catalogue *catalogue = check->fs ? fdc_fs_catalogue(check->fs) : NULL;
     unsigned size = check->sizes[r];
     if (size && (!catalogue || size >= catalogue->sector_size))
@@ -143,17 +163,22 @@ static void note_missing(verifier *check, unsigned r, uint32_t user) {
         snprintf(text, sizeof text, "%s needs %u bytes of it, and it has %u", who,
                  catalogue->sector_size, size);
     else
-        snprintf(text, sizeof text, "%s needs it, and it is not found", who);
+        snprintf(text, sizeof text, "%s needs it, and %s", who,
+                 foreign ? "the track has another format" : "it is not found");
     note_bad(check, r, "missing", text);
 }
 
+/* A nameless entry over tracks of another format only keeps the DOS off them. */
 static void note_needed(verifier *check) {
     unsigned cylinder = check->place.cylinder, side = check->place.side;
     if (!check->needed[cylinder][side])
         return;
-    for (unsigned r = 0; r < SECTOR_NUMBERS; r++)
-        if (check->users[cylinder][side][r] != NOBODY)
-            note_missing(check, r, check->users[cylinder][side][r]);
+    bool foreign = check->fs && is_formatted_otherwise(check);
+    for (unsigned r = 0; r < SECTOR_NUMBERS; r++) {
+        uint32_t user = check->users[cylinder][side][r];
+        if (user != NOBODY && !(foreign && is_nameless(check, user)))
+            note_missing(check, r, user, foreign);
+    }
 }
 
 /* After `note_needed`, what is still absent is free. */

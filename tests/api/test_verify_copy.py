@@ -58,6 +58,19 @@ def test_what_a_file_needs_is_missing_until_it_is_erased(api):
     assert faults(disk.job("verify")) == []
 
 
+@pytest.mark.parametrize("name, sectors, cause", [
+    (b"GAME       ", [0x53], "the track has another format"),
+    (b"           ", [1], "it is not found"), (b"           ", [0x53], None)])
+def test_a_nameless_entry_only_reserves_tracks_of_another_format(api, name, sectors, cause):
+    disk = Disk.formatted(api, filesystem="plus3dos")
+    disk.put("GAME", noise(4096))
+    disk.poke(1, 1, name, cylinder=1)
+    disk.job("format", layout=[{"cylinder": 2, "sectors": sectors, "n": 2}])
+    result = disk.job("verify")
+    causes = {bad["detail"].rpartition(", and ")[2] for bad in result["bad_sectors"]}
+    assert causes == {cause} - {None} and result["ok"] == (not cause)
+
+
 @pytest.mark.parametrize("lost, catalogue_faults", [(1, ["unreadable"]), (5, [])])
 def test_a_sector_of_the_directory_is_missing(api, lost, catalogue_faults):
     disk = Disk.formatted(api, cylinders=4)
