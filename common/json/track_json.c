@@ -93,6 +93,8 @@ void track_json_append(fdc_buffer *text, const fdcd_track_facts *facts) {
     put_number(text, ",\"length\":", cells / fdc_scan_byte_cells(scan));
     put_number(text, ",\"cells\":", cells);
     put_number(text, ",\"byte_cells\":", fdc_scan_byte_cells(scan));
+    if (facts->track && facts->track->lost)
+        put(text, ",\"damaged\":true");
     put(text, ",\"sectors\":[");
     for (unsigned i = 0; facts->track && i < scan->count; i++) {
         put(text, i ? "," : "");
