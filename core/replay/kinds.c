@@ -32,6 +32,9 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "The end of {command} is never reported: {difference}",
         "Seek and Recalibrate end with an interrupt, which Sense Interrupt Status reports with "
         "Seek End.", NEC(474)},
+    [KIND_SEEK_NOT_SHOWN] = {"seek_not_shown", HANG, 0,
+        "The host waits for its unit's busy bit after {command}, and never sees it: {difference}",
+        "Seek and Recalibrate set the bit, and only Sense Interrupt Status clears it.", NEC(473)},
 
     [KIND_SECTOR_DATA] = {"sector_data", DATA, PART_READING | PART_DATA_BUS,
         "{command} gives other bytes than the disk holds on {here}: {difference}",
@@ -209,6 +212,9 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
     [KIND_TERMINATION_CODE] = {"termination_code", STATUS, 0,
         "ST0's interrupt code is wrong for {command}: {difference}",
         "It is 01 after an error or End of Cylinder, and 00 otherwise.", NEC(475)},
+    [KIND_RESULT_LENGTH] = {"result_length", STATUS, 0,
+        "The result of {command} has another number of bytes: {difference}",
+        "Every transfer, and Read ID, ends with seven: ST0 to ST2, C, H, R and N.", NEC(466-467)},
     [KIND_RESULT_UNIT] = {"result_unit", STATUS, 0,
         "The result of {command} names another unit or head: {difference}",
         "The low three bits of ST0 and ST3 are the selected head and unit.", NEC(475-476)},
@@ -220,9 +226,14 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "The busy bit is wrong at {command}: {difference}",
         "The WD179x clears it as it raises INTRQ. The uPD765 sets it from a command's first byte to "
         "its last result, and not while a unit seeks.", BOTH(15, 473)},
-    [KIND_EXECUTION_BIT] = {"execution_bit", STATUS, 0,
+    [KIND_EXECUTION_BIT] = {"execution_bit", STATUS, PART_REQUEST,
         "The main status's execution bit is wrong at {command}: {difference}",
         "Without DMA it is set in the execution phase, and only then.", NEC(474)},
+    [KIND_DMA_IGNORED] = {"dma_ignored", STATUS, 0,
+        "{command} selects DMA, and {running} still asks for its bytes in the main status: "
+        "{difference}",
+        "Specify's ND bit chooses the mode, and only without DMA does a transfer set the "
+        "execution bit.", NEC(474)},
     [KIND_SEEK_BITS] = {"seek_bits", STATUS, 0,
         "A unit shows as seeking at {command}: {difference}",
         "Its bit in the main status is set by a seek, and cleared when the end is sensed.",
@@ -271,6 +282,11 @@ static const fdc_replay_kind_row KINDS[KIND_COUNT] = {
         "{command} gives up its search after {theirs} ms; the chip after {ours} ms",
         "A search lasts until the fifth index pulse on a WD179x, and the second on a uPD765.",
         BOTH(11, 470)},
+    [KIND_ID_TIME] = {"id_time", TIMING, 0,
+        "{command} and the one before it give two IDs in {theirs} us; on the disk no two are "
+        "closer than {ours} us",
+        "The command waits for an ID to pass the head. A copy protection may time that.",
+        BOTH(13, 472)},
     [KIND_SLOW] = {"slow_command", TIMING, 0,
         "{command} keeps the host waiting {theirs} ms longer than the chip does",
         "The disk's angle explains a difference of one revolution at most.", DRIVE},

@@ -8,6 +8,7 @@
 
 enum {
     REPLAY_MAX_BYTES = FDC_TRACK_MAX_BYTES,
+    REPLAY_LEAST_SECTOR = 128,
     REPLAY_RESULT_BYTES = 7,
     REPLAY_FIRST_ID_RESULT = 3,
     REPLAY_WRITES_KEPT = 1024,
@@ -27,6 +28,9 @@ enum {
 
 /* The angle explains one revolution; the rest is for another emulator's settling times. */
 #define REPLAY_LONGEST_STALL (FDC_REVOLUTION + FDC_MS(100))
+
+/* How much later than ours a µPD765's seek may end at the same step rate. */
+#define REPLAY_SEEK_SLACK FDC_MS(20)
 
 /* Why a line differs, where the two values alone do not say. */
 typedef enum {
@@ -103,8 +107,9 @@ typedef struct {
     uint8_t id[ID_FIELDS]; /* what it asks for */
     int sector;
     bool end_seen;
-    bool vague;  /* the angle decides whether this Force Interrupt met a busy chip */
-    bool adrift; /* it has taken another course in the recording, and is not compared on */
+    bool busy_shown; /* in the µPD765's main status */
+    bool vague;      /* the angle decides whether this Force Interrupt met a busy chip */
+    bool adrift;     /* it has taken another course in the recording, and is not compared on */
     unsigned covered;
     unsigned weighed; /* how its transfer stood when it was last found to be like the chip's */
     size_t cause;     /* the finding that those follow from, from 1; 0 if there is none */
@@ -156,18 +161,25 @@ enum {
     ADOPT_PROTECTION = 1 << 6,
 };
 
+/* Bits of one of the µPD765's result bytes. */
+typedef struct {
+    uint8_t place, bits;
+} replay_flags;
+
 /* What a difference comes from, and what is to be done about it. */
 typedef struct {
     replay_kind kind;              /* KIND_NONE: it is no fault, or follows from a known one */
     const replay_command *culprit; /* NULL: the running command */
     long theirs, ours;             /* for the kind's wording */
     replay_place there;
-    uint8_t bits;     /* that it accounts for; 0 is all */
-    unsigned follows; /* the PARTs whose fault would explain it */
+    replay_flags flags; /* for the wording, if they say more than the line that differs */
+    uint8_t bits;       /* that it accounts for; 0 is all */
+    unsigned follows;   /* the PARTs whose fault would explain it */
     unsigned covers;
     unsigned adopt;
     unsigned doubts; /* the PARTs of which the recording's state is now unknown */
     bool tentative;  /* until it is settled or withdrawn */
+    bool if_endless; /* it is a fault only if the host loops on it until the trace ends */
     bool tolerated;
     fdc_tolerance tolerance;
 } replay_verdict;
@@ -175,14 +187,24 @@ typedef struct {
 typedef struct {
     fdc_buffer entries, findings, ignored;
     uint32_t last_line;   /* that was counted as a mismatch */
-    uint64_t transferred; /* commands that have moved a sector: a loop has none */
+    uint64_t transferred; /* commands that have got the host on by a sector: a loop has none */
+    uint8_t last_tried[ID_FIELDS];
 } replay_ledger;
+
+/* How much of the disk the image's file holds; the rest is the importer's own. Each has the one
+ * before it. */
+typedef enum {
+    STORED_FILES,
+    STORED_DATA,    /* of every sector */
+    STORED_SECTORS, /* with their IDs, or a layout that those follow from */
+    STORED_CELLS
+} replay_stored;
 
 struct fdc_replay {
     fdc_replay_mode mode;
     fdc_replay_setup *setup;
     void *context;
-    bool stores_sectors, stores_ids; /* the first is false for a file of cells */
+    replay_stored stored;
     fdc_trace_parser parser;
     fdc_host *host;
     fdc_board *board;
@@ -216,6 +238,7 @@ struct fdc_replay {
     /* What judging goes by. */
     unsigned doubts;
     replay_moves moves;
+    replay_command specify; /* the latest */
     replay_load loads[FDC_REG_DATA + 1];
     fdc_time motor_switched; /* in the trace; 0 if it never was */
     bool seen_writable, seen_protected, weak_cells_vary;

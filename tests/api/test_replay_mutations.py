@@ -2,6 +2,7 @@
 
 import pytest
 
+from support.beta import mfm_crc
 from support.planted import SOUND, Fault, record
 
 RESTORE, SEEK, STEP, STEP_IN, STEP_OUT = (range(0, 0x10), range(0x10, 0x20), range(0x20, 0x40),
@@ -177,6 +178,13 @@ WD179X = {
                                        **shows([0xD4], hangs=always(("FF", 0x3F)))),
     "search never ends": Fault("read_sector_no_intrq", "Read Sector", **shows(
         [0x80], status_has(0x10), hangs=always(("FF", 0x3F)))),
+    "unserved request stays for ever": Fault("write_track_no_intrq", "Write Track", **shows(
+        [0xF0], data=always(b""), hangs=always(("FF", 0x7F)))),
+    "ID's length code is wrong, with its CRC": Fault("read_address_id", "Read Address", **shows(
+        ADDRESS, data=lambda data: data[:3] + b"\2" + mfm_crc(0xFE, data[:3] + b"\2"))),
+    "write is a byte late": Fault("write_sector_not_read_back", "Write Sector",
+                                  **sends(WRITE, payload=lambda data: b"\0" + data[:-1])),
+    "IDs come at once": Fault("id_time", "Read Address", **shows(ADDRESS, wait_us=always(20))),
     "no Write Track": Fault("write_track_no_request", "Write Track",
                             **shows([0xF0], data=always(b""), hangs=always(("FF", 0x3F)))),
     "seek stays busy": Fault("seek_stays_busy", "Seek", **shows(SEEK, hangs=always(("1F", 0x21)))),
@@ -242,6 +250,14 @@ UPD765 = {
         [0x08], lambda answer, _: answer.result == [0x20, 0], result=always([0x80]))),
     "invalid command has two results": Fault("invalid_phases", "Invalid",
                                              **shows([0x1F], result=always([0x80, 0]))),
+    "six result bytes": Fault("result_length", "Read ID", **shows(
+        [*TRANSFERS, 0x4A], result=lambda result: result[:6])),
+    "no result after a read": Fault("result_length", "Read Data",
+                                    **shows([0x66], result=always([]))),
+    "Read ID ends abnormally": Fault("termination_code", "Read ID",
+                                     **shows([0x4A], result=at(0, with_bits(0x40)))),
+    "seeks end abnormally": Fault("termination_code", "Recalibrate", **shows(
+        [0x08], flagged(0, 0x20), result=at(0, with_bits(0x40)))),
     "no busy bit in commands": Fault("busy_bit", "Specify", **shows(ANY, command=without(0x10))),
     "no execution bit": Fault("execution_bit", "Read Data", **shows(ANY, request=without(0x20))),
     "seek bit sticks": Fault("seek_bits", "Sense Interrupt Status",

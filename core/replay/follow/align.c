@@ -59,7 +59,10 @@ static long score_id(const fdc_replay *replay, const fdc_sector *sector, const u
     /* Where the bytes leave a choice, the final status may tell. */
     const replay_plan *plan = &replay->plan;
     bool crc_agrees = plan->has_status && sector->id_crc_ok == !(plan->status & FDC_WD_CRC_ERROR);
-    return 2 * (long)count_equal(own, id, FDC_MIN(count, sizeof own)) + crc_agrees;
+    /* Half a CRC meets another ID's by chance. */
+    bool same_crc = count >= ID_BYTES && fdc_get_be16(id + ID_FIELDS) == sector->id_crc;
+    long fields = (long)count_equal(own, id, FDC_MIN(count, (size_t)ID_FIELDS));
+    return 2 * (fields + 2L * same_crc) + crc_agrees;
 }
 
 void fdc_replay_meet_id(fdc_replay *replay, const uint8_t *id, size_t count) {

@@ -1,5 +1,7 @@
 /* The recording command by command: what each leaves for judging to go by, and the way from a
  * difference to its finding. */
+#include <string.h>
+
 #include "follow.h"
 
 /* Which of COVERS_ the difference belongs to. */
@@ -81,6 +83,15 @@ static bool shows_the_head(const fdc_replay *replay) {
     return plan->count > 1 && fdc_board_findings(replay->board)->bytes;
 }
 
+/* After a transfer that has gone wrong, a host that is stuck asks for the same sector again. */
+static void note_progress(fdc_replay *replay) {
+    const replay_exchange *exchange = &replay->exchange;
+    replay_ledger *ledger = &replay->ledger;
+    ledger->transferred += !exchange->adrift || exchange->whole_track ||
+                           memcmp(ledger->last_tried, exchange->id, ID_FIELDS) != 0;
+    memcpy(ledger->last_tried, exchange->id, ID_FIELDS);
+}
+
 void fdc_replay_end_exchange(fdc_replay *replay) {
     const replay_exchange *exchange = &replay->exchange;
     const replay_plan *plan = &replay->plan;
@@ -89,8 +100,9 @@ void fdc_replay_end_exchange(fdc_replay *replay) {
     if (shows_the_head(replay)) {
         replay->moves = (replay_moves){.seek = replay->moves.seek};
         replay->doubts &= ~PART_HEAD;
-        replay->ledger.transferred += plan->count > ID_BYTES;
     }
+    if (exchange->transfer && plan->count > ID_BYTES)
+        note_progress(replay);
     if (exchange->transfer == TRANSFER_WRITE) {
         replay->scanned = NULL;
         replay->seen_writable |= plan->count > 1;

@@ -139,18 +139,16 @@ bool fdc_replay_ignore(fdc_replay *replay, const char *ids, fdc_error *error) {
 void fdc_replay_set_source_format(fdc_replay *replay, const char *name) {
     static const struct {
         const char *name;
-        bool has_side_byte; /* or one that follows from the file's layout */
-    } of_sectors[] = {{"trd", false}, {"scl", false}, {"hobeta", false}, {"dsk", true},
-                      {"edsk", true}, {"fdi", true},  {"td0", true},     {"imd", true},
-                      {"img", true},  {"mgt", true}};
-    replay->stores_sectors = false;
-    replay->stores_ids = true;
-    for (size_t i = 0; name && i < sizeof of_sectors / sizeof *of_sectors; i++) {
-        if (!strcmp(name, of_sectors[i].name)) {
-            replay->stores_sectors = true;
-            replay->stores_ids = of_sectors[i].has_side_byte;
-        }
-    }
+        replay_stored stored;
+    } formats[] = {{"scl", STORED_FILES},   {"hobeta", STORED_FILES}, {"trd", STORED_DATA},
+                   {"dsk", STORED_SECTORS}, {"edsk", STORED_SECTORS}, {"fdi", STORED_SECTORS},
+                   {"td0", STORED_SECTORS}, {"imd", STORED_SECTORS},  {"img", STORED_SECTORS},
+                   {"mgt", STORED_SECTORS}, {"sad", STORED_SECTORS},  {"opd", STORED_SECTORS},
+                   {"d40", STORED_SECTORS}, {"d80", STORED_SECTORS}};
+    replay->stored = STORED_CELLS;
+    for (size_t i = 0; name && i < sizeof formats / sizeof *formats; i++)
+        if (!strcmp(name, formats[i].name))
+            replay->stored = formats[i].stored;
 }
 
 bool fdc_replay_feed(fdc_replay *replay, const uint8_t *bytes, size_t size, fdc_error *error) {

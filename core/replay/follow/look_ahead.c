@@ -72,12 +72,18 @@ static void add_reads(read_row *row, const fdc_access *line) {
 }
 
 /* Where the main status does not tell data from result, the result is the last seven. */
-static unsigned result_bytes(const read_row *row, replay_transfer transfer, bool moving) {
+static unsigned result_bytes(const read_row *row, replay_transfer transfer,
+                             const replay_plan *plan) {
     if (transfer != TRANSFER_READ)
         return (unsigned)FDC_MIN(row->count, (size_t)REPLAY_RESULT_BYTES);
+    /* Whole sectors and seven: the execution bit has outlasted the data. */
+    if (row->result_shown && row->since_result &&
+        row->count % REPLAY_LEAST_SECTOR == REPLAY_RESULT_BYTES)
+        return REPLAY_RESULT_BYTES;
     if (row->result_shown)
         return (unsigned)FDC_MIN(row->since_result, (size_t)REPLAY_RESULT_BYTES);
-    return moving || row->count < REPLAY_RESULT_BYTES ? 0 : REPLAY_RESULT_BYTES;
+    bool only_data = plan->polled && (!plan->ended || row->count % REPLAY_LEAST_SECTOR == 0);
+    return only_data || row->count < REPLAY_RESULT_BYTES ? 0 : REPLAY_RESULT_BYTES;
 }
 
 replay_plan fdc_replay_upd765_ahead(const fdc_replay *replay, const fdc_access *line,
@@ -106,7 +112,7 @@ replay_plan fdc_replay_upd765_ahead(const fdc_replay *replay, const fdc_access *
         }
     }
     plan.reads = row.count;
-    plan.result_count = result_bytes(&row, transfer, plan.polled && !plan.ended);
+    plan.result_count = result_bytes(&row, transfer, &plan);
     memcpy(plan.result, row.last + sizeof row.last - plan.result_count, plan.result_count);
     if (transfer == TRANSFER_READ)
         plan.count = FDC_MIN(row.count - plan.result_count, plan.count);

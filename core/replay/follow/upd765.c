@@ -36,15 +36,17 @@ static void read_data(fdc_replay *replay, const fdc_access *access) {
 }
 
 /* Some emulators clear a unit's busy bit when its seek ends, before that has been sensed. */
-static uint8_t excuse_seek_bits(fdc_replay *replay, const fdc_access *poll, uint8_t bits) {
+static uint8_t excuse_seek_bits(fdc_replay *replay, const fdc_access *poll, uint8_t got) {
+    uint8_t bits = (poll->value ^ got) & poll->mask, lacking = bits & got & FDC_MSR_SEEKING;
+    if (lacking)
+        fdc_judge_unshown_seek(replay, &(replay_difference){poll, got, lacking, FAULT_VALUE});
     for (unsigned number = 0; number < FDC_MAX_UNITS; number++) {
-        if (bits & ~poll->value & 1U << number) {
+        if (lacking & 1U << number) {
             fdc_replay_await_seek_end(replay, number);
             replay_tolerate(replay, FDC_TOLERATED_SEEK_BUSY);
-            bits &= (uint8_t) ~(1U << number);
         }
     }
-    return bits;
+    return bits & ~lacking;
 }
 
 /* A status without a request only says "not yet", but some bits do not depend on how soon. */
@@ -88,13 +90,14 @@ static void poll_status(fdc_replay *replay, const fdc_access *poll) {
     fdc_replay_end_wait(replay, poll);
     fdc_replay_await(replay, for_data ? ready : FDC_SIGNAL_RESULT);
     uint8_t got = fdc_host_get(replay->host, FDC_REG_STATUS);
-    uint8_t bits = excuse_seek_bits(replay, poll, (poll->value ^ got) & poll->mask);
+    uint8_t bits = excuse_seek_bits(replay, poll, got);
     if (bits && for_data && replay->plan.late && replay->board->chip.upd.findings.first_lost)
         replay_tolerate(replay, FDC_TOLERATED_LOST_DATA);
     else if (bits)
         fdc_replay_differ(replay, poll, got, bits, FAULT_VALUE);
     if (replay->host->signals & FDC_SIGNAL_RESULT)
         fdc_replay_see_end(replay, poll);
+    replay->exchange.busy_shown |= poll->value & poll->mask & FDC_MSR_BUSY;
     replay->plan.requested |= for_data;
     replay->shown = replay_conditions(replay) & ready;
     fdc_replay_pass(replay, poll->span, 0);

@@ -64,7 +64,7 @@ static void note_seek(fdc_replay *replay) {
     uint8_t seek[] = {chip->command[0], select, to_track0 ? 0 : chip->command[TARGET_BYTE]};
     const fdc_drive *drive = &replay->board->cable.drives[select & chip->unit_mask];
     /* Some hosts repeat a Seek until it has ended. */
-    if (memcmp(seek, replay->last_seek, sizeof seek))
+    if (memcmp(seek, replay->last_seek, sizeof seek) != 0)
         give_up_seek_end(replay);
     memcpy(replay->last_seek, seek, sizeof seek);
     int from = to_track0 ? (int)drive->cylinder : chip->units[select].cylinder;
@@ -111,7 +111,7 @@ static void await_their_seek(fdc_replay *replay, const fdc_access *line, const f
         replay->end_owed = unit->interrupted_at;
     while (!replay_is_data(line, false))
         line++;
-    if (fdc_host_now(replay->host) - replay->end_owed < FDC_REVOLUTION)
+    if (fdc_host_now(replay->host) - replay->end_owed < REPLAY_SEEK_SLACK)
         replay_tolerate(replay, FDC_TOLERATED_TIMING);
     else
         fdc_replay_differ(replay, line, unit->st0, unit->st0 ^ line->value, FAULT_NEVER_CAME);
@@ -190,17 +190,31 @@ static bool is_replaced(const fdc_replay *replay, const fdc_access *line) {
            bears_out(replay, line, true) && !bears_out(replay, line, false);
 }
 
+/* A host may watch Track 0 for the end of a seek, which is then a poll like any other. */
+static void meet_track0(fdc_replay *replay, const fdc_access *access, const fdc_access *line) {
+    unsigned number = access->value % FDC_MAX_UNITS;
+    if (replay->last_seek[SELECT_BYTE] != number || replay->last_seek[TARGET_BYTE])
+        return;
+    replay_plan answer = fdc_replay_upd765_ahead(replay, line, TRANSFER_NONE, NULL);
+    if (answer.result_count && answer.result[0] & FDC_ST3_TRACK0)
+        fdc_replay_await_seek_end(replay, number);
+}
+
 static void write_command_byte(fdc_replay *replay, const fdc_access *access,
                                const fdc_access *line) {
     const fdc_upd765 *chip = &replay->board->chip.upd;
     replay_exchange *exchange = &replay->exchange;
     if (!chip->command_count && !begin_command(replay, access, line))
         return;
+    if (replay_is_paced(replay) && chip->command_count && chip->command[0] == FDC_UPD_SENSE_DRIVE)
+        meet_track0(replay, access, line);
     fdc_host_put(replay->host, FDC_REG_DATA, access->value);
     uint8_t opcode = exchange->command.opcode = chip->command[0];
     bool complete = chip->command_count == fdc_upd765_command_length(opcode);
     if (complete && (opcode == FDC_UPD_SEEK || opcode == FDC_UPD_RECALIBRATE))
         note_seek(replay);
+    if (complete && opcode == FDC_UPD_SPECIFY)
+        replay->specify = exchange->command;
     if (replay_is_paced(replay) && !is_replaced(replay, line))
         fdc_replay_await_taking(replay);
     exchange->transfer = complete ? transfer_of(opcode) : TRANSFER_NONE;

@@ -181,7 +181,10 @@ void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll) {
     fdc_time gap = fdc_replay_gap(replay, poll);
     bool prompt = replay->waiting && !replay->plan.late;
     fdc_time lost = fdc_replay_pass(replay, gap, prompt ? unseen : unseen & ~shown);
-    if (shown && replay->stall)
+    /* A host that leaves a request open until its byte is lost waits for the end. */
+    bool in_vain =
+        !shown || (shown == FDC_SIGNAL_DRQ && replay->shown & shown && chip->findings.first_lost);
+    if (!in_vain && replay->stall)
         fdc_replay_end_wait(replay, poll);
     await_shown(replay, poll, shown);
 
@@ -214,6 +217,7 @@ void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll) {
         fdc_host_get(replay->host, poll->reg);
     if (poll->span)
         lost += fdc_replay_pass(replay, poll->span, unseen & ~shown);
-    if (!shown && !replay->exchange.adrift)
+    in_vain |= shown == FDC_SIGNAL_DRQ && chip->findings.first_lost;
+    if (in_vain && !replay->exchange.adrift)
         fdc_replay_note_stall(replay, poll, lost);
 }

@@ -17,7 +17,8 @@ const replay_write *fdc_judge_last_write(const fdc_replay *replay, replay_place 
 bool fdc_side_byte_is_guessed(const fdc_replay *replay) {
     replay_place track = replay_here(replay);
     track.sector = REPLAY_NO_SECTOR;
-    return !replay->stores_ids && track.side == 1 && !fdc_judge_last_write(replay, track);
+    return replay->stored < STORED_SECTORS && track.side == 1 &&
+           !fdc_judge_last_write(replay, track);
 }
 
 bool fdc_judge_side_byte(fdc_replay *replay, uint8_t side, const fdc_access *line) {
@@ -126,6 +127,22 @@ bool fdc_judge_elsewhere(fdc_replay *replay, replay_bytes data, replay_verdict *
     return true;
 }
 
+/* Each importer of a TR-DOS archive fills the system sector and the free space in its own way. */
+static bool is_made_up(const fdc_replay *replay, replay_bytes theirs, replay_bytes ours) {
+    enum {
+        SYSTEM_SECTOR = 9,
+        TRDOS_MARK_AT = 0xE7
+    };
+    replay_place here = replay_here(replay);
+    if (replay->stored != STORED_FILES || replay->exchange.whole_track ||
+        fdc_judge_last_write(replay, here))
+        return false;
+    if (here.cylinder || here.side || here.sector != SYSTEM_SECTOR)
+        return !ours.bytes[0] && !memcmp(ours.bytes, ours.bytes + 1, ours.count - 1);
+    return FDC_MIN(theirs.count, ours.count) <= TRDOS_MARK_AT ||
+           theirs.bytes[TRDOS_MARK_AT] == ours.bytes[TRDOS_MARK_AT];
+}
+
 replay_verdict fdc_judge_data(const fdc_replay *replay, replay_bytes theirs, replay_bytes ours) {
     size_t count = FDC_MIN(theirs.count, ours.count);
     bool telling = fdc_bytes_are_telling(theirs) && fdc_bytes_are_telling(ours);
@@ -135,7 +152,10 @@ replay_verdict fdc_judge_data(const fdc_replay *replay, replay_bytes theirs, rep
     else if (telling && !memcmp(theirs.bytes, ours.bytes + 1, count - 1))
         verdict.theirs = -1;
     if (verdict.theirs)
-        return verdict;
+        return fdc_judge_read_back(replay, verdict, replay_here(replay));
+    if (is_made_up(replay, theirs, ours))
+        return (replay_verdict){
+            .covers = COVERS_DATA, .tolerated = true, .tolerance = FDC_TOLERATED_GAP_BYTES};
     verdict.kind = KIND_SECTOR_DATA;
     verdict.follows =
         telling && !replay->plan.late && !fdc_locate_is_spent(replay) ? 0 : PART_ADDRESSING;

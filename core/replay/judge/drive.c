@@ -31,13 +31,15 @@ replay_verdict fdc_judge_head_at(const fdc_replay *replay, replay_place there) {
                               .there = there,
                               .adopt = ADOPT_HEAD,
                               .doubts = PART_TRACK_REGISTER};
+    /* A step the other way makes two cylinders, unless one head stood at the outer stop. */
+    bool met_track0 = !there.cylinder || moves->past_track0.number == moves->step.number;
     if (replay->doubts & (PART_HEAD | PART_TRACK_REGISTER)) {
         verdict.kind = KIND_NONE;
     } else if (moves->ignored.access.line) {
         verdict.kind = KIND_COMMAND_WHILE_BUSY;
         verdict.culprit = &moves->ignored;
     } else if (moves->step.access.line && (verdict.theirs - verdict.ours) * moves->step_way < 0 &&
-               (!there.cylinder || (verdict.theirs - verdict.ours) % 2 == 0)) {
+               (met_track0 || (verdict.theirs - verdict.ours) % 2 == 0)) {
         verdict.kind = KIND_STEP_DIRECTION;
         verdict.culprit = &moves->step;
         verdict.adopt |= moves->step.number == moves->last.number ? ADOPT_DIRECTION : 0;

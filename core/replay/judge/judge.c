@@ -8,7 +8,9 @@ static const replay_verdict AT_ANOTHER_MOMENT = {.kind = KIND_EXACT_TIME, .cover
 static replay_verdict judge_hang(const fdc_replay *replay, const replay_difference *difference) {
     const fdc_access *poll = difference->access;
     replay_verdict verdict = {.kind = KIND_STAYS_BUSY, .theirs = (long)replay->plan.taken};
-    if (replay->host->signals & FDC_SIGNAL_DRQ) {
+    bool requests = replay_is_wd179x(replay) &&
+                    poll->value & (poll->reg == FDC_REG_LATCH ? FDC_BETA_DRQ : FDC_WD_DRQ);
+    if (replay->host->signals & FDC_SIGNAL_DRQ && !requests) {
         verdict.kind = KIND_NO_REQUEST;
         /* The trace may have been cut in a search that was to fail. */
         if (!replay->plan.count && replay->stall < LONGEST_SEARCH)

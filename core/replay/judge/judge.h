@@ -12,6 +12,8 @@ replay_verdict fdc_judge(fdc_replay *replay, const replay_difference *difference
  * what it finds. */
 void fdc_judge_end_seen(fdc_replay *replay, const fdc_access *poll);
 void fdc_judge_seek_sensed(fdc_replay *replay, const fdc_access *line, fdc_time our_end);
+/* The main status lacks a unit's busy bit. */
+void fdc_judge_unshown_seek(fdc_replay *replay, const replay_difference *difference);
 void fdc_judge_data_access(fdc_replay *replay, const fdc_access *access);
 void fdc_judge_command_over(fdc_replay *replay);
 

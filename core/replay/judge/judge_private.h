@@ -76,6 +76,8 @@ replay_verdict fdc_judge_upd765(fdc_replay *replay, const replay_difference *dif
 
 /* timing.c */
 void fdc_judge_overtime(fdc_replay *replay);
+/* The running command and the one before it have given two IDs within `theirs`. */
+void fdc_judge_id_pace(fdc_replay *replay, fdc_time theirs);
 void fdc_judge_pace(fdc_replay *replay, const fdc_access *access);
 
 /* excerpt.c: adds `line` to the finding, with those of its neighbours that are still at hand. */

@@ -17,6 +17,7 @@ typedef struct {
     unsigned upsets;
     unsigned follows;     /* every time */
     bool near_head_fault; /* once, at least */
+    bool if_endless;
     uint64_t mismatches, settled_count, settled_mismatches;
     fdc_mismatch first;
 
@@ -89,6 +90,7 @@ static void open_entry(fdc_replay *replay, entry *opened, const replay_verdict *
     opened->follows = verdict->follows;
     opened->upsets = fdc_replay_kind(verdict->kind)->upsets;
     opened->rounds = 0;
+    opened->if_endless = verdict->if_endless;
     finding->severity = fdc_replay_kind(verdict->kind)->severity;
     /* An ID is no sector. */
     if (replay->exchange.transfer == TRANSFER_ID &&
@@ -132,16 +134,19 @@ static void open_entry(fdc_replay *replay, entry *opened, const replay_verdict *
     memcpy(opened->first.explanation, finding->explanation, sizeof opened->first.explanation - 1);
 }
 
+static bool goes_on_looping(const fdc_replay *replay, const entry *shown) {
+    return replay->exchange.command.number - shown->last_command <= LOOP_COMMANDS &&
+           shown->transferred == replay->ledger.transferred;
+}
+
 static void note_loop(const fdc_replay *replay, entry *shown, const fdc_access *line) {
-    uint64_t command = replay->exchange.command.number;
-    if (command - shown->last_command > LOOP_COMMANDS ||
-        shown->transferred != replay->ledger.transferred)
+    if (!goes_on_looping(replay, shown))
         shown->rounds = 0;
     if (!shown->rounds)
         shown->loop_start = line->time;
     shown->rounds += line->count;
     shown->loop_end = line->time + line->span;
-    shown->last_command = command;
+    shown->last_command = replay->exchange.command.number;
     shown->transferred = replay->ledger.transferred;
 }
 
@@ -176,6 +181,8 @@ size_t fdc_ledger_enter(fdc_replay *replay, const replay_verdict *verdict, const
         replay->out_of_memory = true;
         return 0;
     }
+    if (verdict->if_endless && !goes_on_looping(replay, shown)) /* only the last loop counts */
+        shown->finding.count = shown->mismatches = 0;
     bool first = !shown->finding.count;
     if (first)
         open_entry(replay, shown, verdict, line, difference);
@@ -205,10 +212,9 @@ void fdc_ledger_settle(fdc_replay *replay, replay_kind kind, bool keep) {
 }
 
 static bool loops_to_the_end(const fdc_replay *replay, const entry *each) {
-    return each->finding.severity > FDC_SEVERITY_HANG &&
+    return (each->finding.severity > FDC_SEVERITY_HANG || each->if_endless) &&
            each->finding.severity <= FDC_SEVERITY_STATUS && each->rounds >= LOOP_ROUNDS &&
-           each->last_command + LOOP_COMMANDS >= replay->exchange.command.number &&
-           each->transferred == replay->ledger.transferred &&
+           goes_on_looping(replay, each) &&
            (!replay->parser.header.timed ||
             (each->loop_end - each->loop_start > REPLAY_LONGEST_STALL &&
              replay->trace_time < each->loop_end + FDC_REVOLUTION));
@@ -280,6 +286,8 @@ void fdc_ledger_close(fdc_replay *replay) {
         if (each->finding.count && loops_to_the_end(replay, each)) {
             each->finding.severity = FDC_SEVERITY_HANG;
             fdc_word_endless_loop(&each->finding);
+        } else if (each->if_endless) {
+            each->finding.count = 0;
         }
         if (each->finding.count && (cause = cause_of(ledger, each)))
             fold(each, cause);

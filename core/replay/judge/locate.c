@@ -73,7 +73,8 @@ static bool has_id(const search *wanted, const fdc_sector *sector, unsigned side
     uint8_t id[ID_BYTES];
     replay_id_bytes(sector, id);
     size_t count = FDC_MIN(wanted->bytes.count, (size_t)ID_FIELDS);
-    if (!wanted->replay->stores_ids && count > ID_H && wanted->bytes.bytes[ID_H] == side)
+    if (wanted->replay->stored < STORED_SECTORS && count > ID_H &&
+        wanted->bytes.bytes[ID_H] == side)
         id[ID_H] = (uint8_t)side;
     return !memcmp(id, wanted->bytes.bytes, count);
 }

@@ -79,13 +79,17 @@ static void judge_next_id(fdc_replay *replay) {
            : plan->result_count < REPLAY_RESULT_BYTES || plan->result[0] & FDC_ST0_READY_CHANGED)
         return;
     /* From the start of one to the end of the next, both IDs passed. */
-    bool again = last->number + 1 == command->number && !memcmp(id, replay->last_id, ID_FIELDS) &&
-                 replay->trace_time - last->access.time < FDC_REVOLUTION * 3 / 4 &&
-                 replay->parser.header.timed;
+    fdc_time both = replay->trace_time - last->access.time;
+    bool in_a_row =
+        last->access.line && last->number + 1 == command->number && replay->parser.header.timed;
+    bool again =
+        in_a_row && !memcmp(id, replay->last_id, ID_FIELDS) && both < FDC_REVOLUTION * 3 / 4;
     replay->id_repeats = again ? replay->id_repeats + 1 : 0;
     if (replay->id_repeats >= LEAST_ID_REPEATS && track_has_other_ids(replay, id))
         fdc_ledger_enter(replay, &(replay_verdict){.kind = KIND_ID_REPEATS, .theirs = id[ID_R]},
                          &command->access, NULL);
+    if (in_a_row && !again)
+        fdc_judge_id_pace(replay, both);
     memcpy(replay->last_id, id, ID_FIELDS);
     replay->last_id_command = *command;
 }
@@ -107,8 +111,8 @@ void fdc_judge_command_over(fdc_replay *replay) {
             &exchange->command.access, NULL);
 }
 
-/* The cells from a field's `payload` to the next ID or the index. `*firm` of them are borne out by
- * a right CRC. */
+/* The cells from a field's `payload` to the next ID or the index. `*firm` cells are borne out by a
+ * right CRC; a file may leave out those that belong to the next sector too. */
 static uint32_t own_cells(const fdc_scan *scan, uint32_t length, uint32_t payload, uint32_t *firm) {
     uint32_t end = length;
     for (unsigned i = 0; i < scan->count; i++) {
@@ -120,6 +124,8 @@ static uint32_t own_cells(const fdc_scan *scan, uint32_t length, uint32_t payloa
         if (sector->id_cell > payload)
             end = FDC_MIN(end, sector->id_cell);
     }
+    if (end < length)
+        *firm = FDC_MIN(*firm, end - payload);
     return end - payload;
 }
 
@@ -141,7 +147,7 @@ bool fdc_judge_is_unstored(fdc_replay *replay) {
     size_t taken = replay->plan.taken;
     if (taken < exchange->unstored_until)
         return true;
-    if (!replay->stores_sectors || exchange->transfer != TRANSFER_READ || !track ||
+    if (replay->stored == STORED_CELLS || exchange->transfer != TRANSFER_READ || !track ||
         exchange->covered & COVERS_DATA || !channel->locked ||
         (exchange->whole_track && replay_is_wd179x(replay)) ||
         !(replay->host->signals & FDC_SIGNAL_DRQ))

@@ -8,7 +8,7 @@ enum {
 
 static void enter(fdc_replay *replay, replay_kind kind, const replay_command *culprit,
                   const fdc_access *line, fdc_time theirs, fdc_time ours) {
-    fdc_time unit = kind == KIND_BYTE_RATE ? FDC_US(1) : FDC_MS(1);
+    fdc_time unit = kind == KIND_BYTE_RATE || kind == KIND_ID_TIME ? FDC_US(1) : FDC_MS(1);
     replay_verdict verdict = {.kind = kind,
                               .culprit = culprit,
                               .theirs = (long)((theirs + unit / 2) / unit),
@@ -66,7 +66,7 @@ void fdc_judge_seek_sensed(fdc_replay *replay, const fdc_access *line, fdc_time 
         return;
     fdc_time least = replay->moves.last_wait ? replay->moves.last_wait - seek->access.time : 0;
     judge_steps(replay, line, least, line->time - seek->access.time, our_end - seek->time,
-                FDC_MS(20));
+                REPLAY_SEEK_SLACK);
 }
 
 void fdc_judge_overtime(fdc_replay *replay) {
@@ -74,6 +74,24 @@ void fdc_judge_overtime(fdc_replay *replay) {
     if (exchange->overtime && !exchange->covered &&
         exchange->command.number != replay->moves.seek.number && !(replay->doubts & PART_HEAD))
         enter(replay, KIND_SLOW, NULL, &exchange->long_wait, exchange->overtime, 0);
+}
+
+static fdc_time closest_ids(fdc_replay *replay) {
+    const fdc_track *track = fdc_cable_track(&replay->board->cable);
+    const fdc_scan *scan = replay_scan(replay, track);
+    if (!scan->count)
+        return 0;
+    uint32_t cells =
+        track->length + scan->sectors[0].id_cell - scan->sectors[scan->count - 1].id_cell;
+    for (unsigned i = 1; i < scan->count; i++)
+        cells = FDC_MIN(cells, scan->sectors[i].id_cell - scan->sectors[i - 1].id_cell);
+    return replay_drive(replay)->period * cells / track->length;
+}
+
+void fdc_judge_id_pace(fdc_replay *replay, fdc_time theirs) {
+    fdc_time ours = closest_ids(replay);
+    if (theirs < ours / 2)
+        enter(replay, KIND_ID_TIME, NULL, &replay->exchange.command.access, theirs, ours);
 }
 
 void fdc_judge_pace(fdc_replay *replay, const fdc_access *access) {

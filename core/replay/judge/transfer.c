@@ -4,8 +4,7 @@
 
 enum {
     REHEARSAL_EVENTS = 200000,
-    TRACK_SLACK = 10, /* track lengths differ by up to a tenth */
-    LEAST_SECTOR = 128
+    TRACK_SLACK = 10 /* track lengths differ by up to a tenth */
 };
 
 typedef struct {
@@ -48,7 +47,7 @@ static void read_upd765_result(const uint8_t *result, bool of_id, outcome *ended
     ended->lost = result[1] & FDC_ST1_OVERRUN;
     ended->not_found = result[1] & FDC_ST1_NO_DATA;
     ended->other_mark = result[2] & FDC_ST2_CONTROL_MARK;
-    if (of_id && !(result[0] & FDC_ST0_READY_CHANGED))
+    if (of_id && (!(result[0] & FDC_ST0_READY_CHANGED) || !(ended->not_ready || result[1])))
         ended->moved = (replay_bytes){result + REPLAY_FIRST_ID_RESULT, ID_FIELDS};
 }
 
@@ -58,8 +57,10 @@ static outcome their_outcome(const fdc_replay *replay) {
     outcome theirs = {.moved = {replay->bytes, plan->count}};
     if (plan->has_status)
         read_wd179x_status(plan->status, transfer == TRANSFER_WRITE, &theirs);
-    else if (plan->result_count == REPLAY_RESULT_BYTES)
-        read_upd765_result(plan->result, transfer == TRANSFER_ID, &theirs);
+    else if (plan->result_count >= REPLAY_FIRST_ID_RESULT)
+        read_upd765_result(plan->result,
+                           transfer == TRANSFER_ID && plan->result_count == REPLAY_RESULT_BYTES,
+                           &theirs);
     /* Hosts touch the data register once more after an error. */
     if (plan->count == 1 && !plan->polled)
         theirs.moved.count = 0;
@@ -204,6 +205,7 @@ static bool judge_lost_data(const fdc_replay *replay, const outcome *theirs, con
         (plan->count < ours->moved.count && !plan->unserved && !resumed))
         return false;
     *verdict = verdict_adrift((replay_verdict){.kind = KIND_LOST_DATA_MISSING, .ours = first_lost});
+    verdict->follows = plan->polled ? 0 : PART_REQUEST;
     return true;
 }
 
@@ -219,14 +221,14 @@ static replay_kind kind_of_length(const fdc_replay *replay, const outcome *their
                                   const outcome *ours) {
     const replay_exchange *exchange = &replay->exchange;
     size_t count = theirs->moved.count, own = ours->moved.count;
-    if (count % LEAST_SECTOR || own % LEAST_SECTOR || exchange->whole_track)
+    if (count % REPLAY_LEAST_SECTOR || own % REPLAY_LEAST_SECTOR || exchange->whole_track)
         return KIND_LENGTH;
     if (replay_is_wd179x(replay))
         return exchange->command.opcode & FDC_WD_FLAG_MULTIPLE ? KIND_MULTIPLE_SECTORS
                                                                : KIND_LENGTH;
     if (ours->other_mark || theirs->other_mark)
         return KIND_SKIP_FLAG;
-    size_t size = (size_t)LEAST_SECTOR << FDC_MIN(exchange->id[ID_N], 7);
+    size_t size = (size_t)REPLAY_LEAST_SECTOR << FDC_MIN(exchange->id[ID_N], 7);
     return count % size || !exchange->id[ID_N] ? KIND_LENGTH : KIND_MULTIPLE_SECTORS;
 }
 
@@ -256,7 +258,8 @@ static bool judge_both_found(fdc_replay *replay, const replay_difference *differ
     } else if (content && exchange->transfer == TRANSFER_ID) {
         *verdict = fdc_judge_id(replay, theirs->moved);
     } else if (content && (theirs->other_mark || ours->other_mark) &&
-               replay->plan.taken >= (size_t)LEAST_SECTOR << FDC_MIN(exchange->id[ID_N], 7)) {
+               replay->plan.taken >= (size_t)REPLAY_LEAST_SECTOR
+                                         << FDC_MIN(exchange->id[ID_N], 7)) {
         *verdict = counted(KIND_SKIP_FLAG, theirs, ours);
     } else if (content) {
         *verdict = fdc_judge_data(replay, theirs->moved, ours->moved);
@@ -279,13 +282,15 @@ bool fdc_judge_transfer(fdc_replay *replay, const replay_difference *difference,
     size_t count = theirs.moved.count, own = ours.moved.count;
     const replay_plan *plan = &replay->plan;
     const replay_write *write = fdc_judge_last_write(replay, replay_here(replay));
-    bool gave_nothing = !count && plan->ended && !plan->cut && !plan->unserved;
+    bool short_result = plan->result_count % REPLAY_RESULT_BYTES; /* a fault of its own */
+    bool gave_nothing = !count && plan->ended && !plan->cut && !plan->unserved && !short_result;
     if (!replay_drive(replay)->unit.disk && !(count == own && ours.not_ready && theirs.not_ready)) {
         *verdict = without_a_disk(replay, &theirs);
     } else if ((write && write->unsure && replay->exchange.transfer != TRANSFER_WRITE) ||
                (!count && !own && replay->doubts & PART_TRACK_REGISTER && ours.not_found)) {
         *verdict = verdict_adrift((replay_verdict){0});
-    } else if (ours.not_ready && !own && (count || (theirs.has_status && !theirs.not_ready))) {
+    } else if (ours.not_ready && !own &&
+               (count || plan->polled || (theirs.has_status && !theirs.not_ready))) {
         *verdict = verdict_adrift(fdc_judge_ready(replay, true));
         verdict->adopt |= ADOPT_READY;
     } else if (theirs.not_ready && !ours.not_ready && !count) {

@@ -11,7 +11,12 @@ static replay_verdict judge_main_status(const fdc_replay *replay,
     uint8_t bits = difference->bits;
     if (bits & FDC_MSR_SEEKING)
         return verdict_of(KIND_SEEK_BITS, FDC_MSR_SEEKING);
-    if (bits == FDC_MSR_BUSY)
+    if (replay->board->chip.upd.dma && replay->host->signals & FDC_SIGNAL_EXECUTING &&
+        bits & FDC_MSR_EXECUTION)
+        return (replay_verdict){.kind = KIND_DMA_IGNORED, .culprit = &replay->specify};
+    bool ends_early = replay->exchange.busy_shown && replay->board->chip.upd.command_count &&
+                      !(replay->host->signals & (FDC_SIGNAL_EXECUTING | FDC_SIGNAL_RESULT));
+    if (bits == FDC_MSR_BUSY && !ends_early)
         return verdict_of(KIND_BUSY_BIT, 0);
     bool more_to_read = replay->host->signals & FDC_SIGNAL_RESULT &&
                         replay->plan.reads > replay->plan.taken + REPLAY_RESULT_BYTES;
@@ -21,7 +26,10 @@ static replay_verdict judge_main_status(const fdc_replay *replay,
         replay->host->signals & FDC_SIGNAL_DRQ && difference->access->value & FDC_MSR_BUSY;
     if (moving || !(difference->access->value & FDC_MSR_REQUEST))
         return verdict_of(KIND_STATUS, 0);
-    return verdict_adrift(verdict_of(KIND_PHASES, 0));
+    /* All transfers have one result phase. */
+    bool over = replay->exchange.transfer && !(replay->host->signals & FDC_SIGNAL_EXECUTING) &&
+                !(bits & FDC_MSR_EXECUTION);
+    return verdict_adrift(verdict_of(over ? KIND_RESULT_LENGTH : KIND_PHASES, 0));
 }
 
 static bool some_unit_seeks(const fdc_upd765 *chip) {
@@ -80,7 +88,7 @@ static replay_verdict judge_interrupt(const fdc_replay *replay,
     } else if (bits & UNIT_AND_HEAD) {
         return verdict_of(KIND_RESULT_UNIT, UNIT_AND_HEAD);
     } else if (theirs != FDC_ST0_INVALID && !(bits & FDC_ST0_EQUIPMENT_CHECK)) {
-        verdict.kind = bits & FDC_ST0_SEEK_END ? KIND_SEEK_END_FLAG : KIND_RESULT;
+        verdict.kind = bits & FDC_ST0_SEEK_END ? KIND_SEEK_END_FLAG : KIND_TERMINATION_CODE;
         return verdict;
     } else if (bits & FDC_ST0_EQUIPMENT_CHECK && replay->doubts & PART_HEAD) {
         verdict.kind = KIND_NONE;
@@ -90,27 +98,52 @@ static replay_verdict judge_interrupt(const fdc_replay *replay,
     return verdict_adrift(verdict);
 }
 
-/* The flag that most likely caused the others comes first. */
-static replay_verdict judge_flags(const fdc_replay *replay, uint8_t st1, uint8_t st2) {
+static replay_verdict judge_flag(const fdc_replay *replay, replay_kind kind) {
     const fdc_upd765 *chip = &replay->board->chip.upd;
-    if (st1 & FDC_ST1_OVERRUN)
+    switch (kind) {
+    case KIND_LOST_DATA:
         return (replay_verdict){.kind = chip->result[1] & FDC_ST1_OVERRUN ? KIND_LOST_DATA_MISSING
                                                                           : KIND_LOST_DATA,
                                 .ours = chip->findings.first_lost,
                                 .follows = PART_BYTE_RATE};
-    if (st1 & FDC_ST1_NOT_WRITABLE)
-        return verdict_of(KIND_WRITE_PROTECT, 0);
-    if (st1 & FDC_ST1_DATA_ERROR || st2 & FDC_ST2_DATA_ERROR)
-        return fdc_judge_sector_flag(replay, KIND_CRC_ERROR);
-    if (st2 & FDC_ST2_CONTROL_MARK)
-        return fdc_judge_sector_flag(replay, KIND_DELETED_MARK);
-    bool search = st1 & (FDC_ST1_NO_DATA | FDC_ST1_MISSING_MARK) || st2 & FDC_ST2_MISSING_DATA_MARK;
-    if (search || st2 & (FDC_ST2_WRONG_CYLINDER | FDC_ST2_BAD_CYLINDER)) {
-        replay_kind kind = search ? KIND_NOT_FOUND_FLAGS : KIND_WRONG_CYLINDER_FLAGS;
+    case KIND_CRC_ERROR:
+    case KIND_DELETED_MARK:
+        return fdc_judge_sector_flag(replay, kind);
+    case KIND_NOT_FOUND_FLAGS:
+    case KIND_WRONG_CYLINDER_FLAGS:
         return (replay_verdict){.kind = replay->doubts & PART_HEAD ? KIND_NONE : kind,
                                 .follows = if_head_is_unconfirmed(replay)};
+    default:
+        return verdict_of(kind, 0);
     }
-    return verdict_of(st1 == FDC_ST1_END_OF_CYLINDER ? KIND_END_OF_CYLINDER : KIND_RESULT, 0);
+}
+
+/* `differ` has the bits of ST0 to ST2 that do, of which there is one at least. */
+static replay_verdict judge_flags(const fdc_replay *replay, const uint8_t *differ) {
+    /* The flag that most likely caused the others comes first. */
+    static const struct {
+        replay_flags flags;
+        replay_kind kind;
+    } causes[] = {{{1, FDC_ST1_OVERRUN}, KIND_LOST_DATA},
+                  {{1, FDC_ST1_NOT_WRITABLE}, KIND_WRITE_PROTECT},
+                  {{1, FDC_ST1_DATA_ERROR}, KIND_CRC_ERROR},
+                  {{2, FDC_ST2_DATA_ERROR}, KIND_CRC_ERROR},
+                  {{2, FDC_ST2_CONTROL_MARK}, KIND_DELETED_MARK},
+                  {{1, FDC_ST1_NO_DATA | FDC_ST1_MISSING_MARK}, KIND_NOT_FOUND_FLAGS},
+                  {{2, FDC_ST2_MISSING_DATA_MARK}, KIND_NOT_FOUND_FLAGS},
+                  {{2, FDC_ST2_WRONG_CYLINDER | FDC_ST2_BAD_CYLINDER}, KIND_WRONG_CYLINDER_FLAGS},
+                  {{1, FDC_ST1_END_OF_CYLINDER}, KIND_END_OF_CYLINDER},
+                  {{1, 0xFF}, KIND_RESULT},
+                  {{2, 0xFF}, KIND_RESULT},
+                  {{0, 0xFF & ~INTERRUPT_CODE}, KIND_RESULT},
+                  {{0, INTERRUPT_CODE}, KIND_TERMINATION_CODE}};
+    size_t i = 0;
+    while (!(differ[causes[i].flags.place] & causes[i].flags.bits))
+        i++;
+    replay_verdict verdict = judge_flag(replay, causes[i].kind);
+    verdict.flags = causes[i].flags;
+    verdict.flags.bits &= differ[verdict.flags.place];
+    return verdict;
 }
 
 static replay_verdict judge_result(const fdc_replay *replay, const replay_difference *difference) {
@@ -128,10 +161,8 @@ static replay_verdict judge_result(const fdc_replay *replay, const replay_differ
     replay_verdict verdict = {.kind = KIND_RESULT_ID};
     if (differ[0] & FDC_ST0_NOT_READY)
         verdict = fdc_judge_ready(replay, chip->result[0] & FDC_ST0_NOT_READY);
-    else if (differ[1] || differ[2])
-        verdict = judge_flags(replay, differ[1], differ[2]);
-    else if (differ[0])
-        verdict.kind = differ[0] & ~INTERRUPT_CODE ? KIND_RESULT : KIND_TERMINATION_CODE;
+    else if (differ[0] || differ[1] || differ[2])
+        verdict = judge_flags(replay, differ);
     verdict.covers = COVERS_RESULT;
     return verdict;
 }
@@ -148,4 +179,10 @@ replay_verdict fdc_judge_upd765(fdc_replay *replay, const replay_difference *dif
     if (replay_upd765_command(replay) == FDC_UPD_SENSE_DRIVE)
         return judge_drive_status(replay, difference->bits, difference->access->value);
     return verdict_adrift(verdict_of(KIND_RESULT, 0));
+}
+
+void fdc_judge_unshown_seek(fdc_replay *replay, const replay_difference *difference) {
+    if (replay->exchange.command.number == replay->moves.seek.number)
+        fdc_ledger_enter(replay, &(replay_verdict){.kind = KIND_SEEK_NOT_SHOWN, .if_endless = true},
+                         difference->access, difference);
 }

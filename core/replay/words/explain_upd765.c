@@ -89,6 +89,10 @@ static void explain_status(const fdc_board *board, unsigned number, uint8_t got,
         SAY("the seek failed, or READY has changed");
 }
 
+void fdc_explain_upd765_flags(const fdc_board *board, replay_flags flags, fdc_buffer *text) {
+    explain_status(board, flags.place, board->chip.upd.result[flags.place], flags.bits, text);
+}
+
 static void explain_data(const fdc_board *board, const fdc_access *access, uint8_t got,
                          uint8_t bits, fdc_buffer *text) {
     const fdc_upd765 *chip = &board->chip.upd;
@@ -126,8 +130,7 @@ void fdc_explain_upd765(const fdc_board *board, const replay_difference *differe
     const fdc_access *access = difference->access;
     uint8_t got = difference->got, bits = difference->bits;
     if (access->reg == FDC_REG_DATA && difference->fault == FAULT_NEVER_CAME) {
-        SAY("the trace has 80 from Sense Interrupt Status; the chip has had %02X waiting for more "
-            "than a revolution",
+        SAY("the trace has 80 from Sense Interrupt Status; the chip has long had %02X waiting",
             got);
         return;
     }

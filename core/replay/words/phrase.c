@@ -113,6 +113,8 @@ static void say_named(const fdc_replay *replay, const replay_verdict *verdict,
         say_command(replay, verdict->culprit ? verdict->culprit : running, text);
     else if (is(name, "running"))
         say_command(replay, running, text);
+    else if (is(name, "difference") && verdict->flags.bits)
+        fdc_explain_upd765_flags(replay->board, verdict->flags, text);
     else if (is(name, "difference"))
         say_difference(replay, difference, text);
     else if (is(name, "here"))

@@ -23,6 +23,7 @@ void fdc_explain_wd179x(const fdc_board *board, const replay_difference *differe
                         fdc_buffer *text);
 void fdc_explain_upd765(const fdc_board *board, const replay_difference *difference,
                         fdc_buffer *text);
+void fdc_explain_upd765_flags(const fdc_board *board, replay_flags flags, fdc_buffer *text);
 /* Why no ID at all could be read. */
 const char *fdc_explain_silence(const fdc_board *board, const fdc_channel *channel);
 
