@@ -66,16 +66,27 @@ bool api_end_view(fdcd_request *request, fdc_disk *disk, const fdcd_image *image
     return ok;
 }
 
-fdc_disk *api_rescue_disk(fdcd_request *request, fdcd_image *image, fdc_notes *losses) {
+fdc_disk *api_load_despite_damage(fdcd_request *request, fdcd_image *image) {
     fdc_disk *disk = api_begin_view(request, image);
     char places[FDC_MAX_CYLINDERS * FDC_MAX_SIDES * sizeof ", 254/1"] = "", *end = places;
+    for (unsigned cylinder = 0; disk && cylinder < disk->cylinders; cylinder++) {
+        for (unsigned side = 0; side < disk->sides; side++) {
+            const fdc_track *track = fdc_disk_track(disk, cylinder, side);
+            if (track && track->lost)
+                end += sprintf(end, "%s%u/%u", *places ? ", " : "", cylinder, side);
+        }
+    }
+    respond_header(request, "Fdcd-Damaged-Tracks", "%s", places);
+    return disk;
+}
+
+fdc_disk *api_rescue_disk(fdcd_request *request, fdcd_image *image, fdc_notes *losses) {
+    fdc_disk *disk = api_load_despite_damage(request, image);
     for (unsigned cylinder, side; disk && store_find_loss(disk, false, &cylinder, &side);) {
         fdc_disk_put(disk, cylinder, side, NULL);
         fdc_notes_add(losses, "cylinder %u side %u is damaged in the store, and is left out",
                       cylinder, side);
-        end += sprintf(end, "%s%u/%u", *places ? ", " : "", cylinder, side);
     }
-    respond_header(request, "Fdcd-Damaged-Tracks", "%s", places);
     return disk;
 }
 

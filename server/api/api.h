@@ -41,7 +41,10 @@ fdc_disk *api_load_disk(fdcd_request *request, fdcd_image *image);
 fdc_disk *api_begin_view(fdcd_request *request, fdcd_image *image);
 bool api_end_view(fdcd_request *request, fdc_disk *disk, const fdcd_image *image, bool ok);
 
-/* The same with each damaged track left unformatted, and named in `losses` and in a header. */
+/* The whole disk with a `lost` track for each damaged one, which a header names. */
+fdc_disk *api_load_despite_damage(fdcd_request *request, fdcd_image *image);
+
+/* The same with those left unformatted, and named in `losses` too. */
 fdc_disk *api_rescue_disk(fdcd_request *request, fdcd_image *image, fdc_notes *losses);
 
 /* Checks a user's name for an image: UTF-8 that fits. */

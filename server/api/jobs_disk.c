@@ -18,17 +18,31 @@ static bool takes_any_board(const disk_job *job) {
     return job->target.board == FDC_BOARD_KINDS;
 }
 
+/* Reports each damaged track and leaves it unformatted, so that the files on it are named as
+ * missing and the rest is checked. Returns how many there were. */
+static unsigned set_damage_aside(fdc_disk *disk, fdc_verify_report *report) {
+    unsigned count = 0;
+    for (unsigned cylinder, side; disk && store_find_loss(disk, false, &cylinder, &side); count++) {
+        fdc_disk_put(disk, cylinder, side, NULL);
+        fdc_remark_track(&report->bad_sectors, "damaged", (fdc_place){cylinder, side, 0},
+                         "the whole track is damaged in the store");
+    }
+    return count;
+}
+
 static bool run_verify(fdcd_operation *operation, void *context, json_t **result) {
     const disk_job *job = context;
     fdc_disk *disk = operation_read(operation, job->target.image, job->version);
     fdc_verify_report report = {0};
     fdc_driver driver;
     fdc_error error;
+    unsigned damaged = set_damage_aside(disk, &report);
     bool ok = job_start(operation, job->target.board, disk, &driver) &&
               ((takes_any_board(job) ? fdc_verify_on_any_board : fdc_verify_disk)(&driver, &report,
                                                                                   &error) ||
-               FAIL_CORE(operation->problem, &error)) &&
-              job_result(operation, result, verify_json(&report));
+               FAIL_CORE(operation->problem, &error));
+    report.unformatted_tracks -= damaged;
+    ok = ok && job_result(operation, result, verify_json(&report));
     fdc_verify_report_free(&report);
     return ok;
 }

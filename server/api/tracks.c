@@ -209,9 +209,17 @@ static bool put_sector(fdcd_request *request) {
     return ok;
 }
 
+/* A client that has not asked for it would take a damaged track for an unformatted one. */
+static fdc_disk *load_all_tracks(fdcd_request *request, fdcd_image *image) {
+    bool lossy = false;
+    if (!query_bool(request, "lossy", &lossy))
+        return NULL;
+    return lossy ? api_load_despite_damage(request, image) : api_load_disk(request, image);
+}
+
 static bool get_map(fdcd_request *request) {
     fdcd_image image;
-    fdc_disk *disk = api_load_disk(request, &image);
+    fdc_disk *disk = load_all_tracks(request, &image);
     if (!disk)
         return false;
     fdc_buffer text = {0};
@@ -235,14 +243,17 @@ static bool get_summary(fdcd_request *request) {
     bool formats = true;
     fdcd_image image;
     fdc_disk *disk =
-        query_bool(request, "formats", &formats) ? api_load_disk(request, &image) : NULL;
+        query_bool(request, "formats", &formats) ? load_all_tracks(request, &image) : NULL;
     if (!disk)
         return false;
     fdc_summary summary = {0};
     fdc_error error;
+    unsigned cylinder, side;
+    bool damaged = store_find_loss(disk, false, &cylinder, &side);
     bool ok = (fdc_summarise(disk, &summary, &error) &&
-               (!formats || fdc_summary_try_formats(disk, &summary, &error))) ||
+               (!formats || damaged || fdc_summary_try_formats(disk, &summary, &error))) ||
               FAIL_CORE(&request->problem, &error);
+    summary.formats_tried = formats; /* none keeps a damaged disk whole */
     fdc_disk_free(disk);
     if (ok) {
         tag_version(request, &image);
@@ -261,7 +272,8 @@ const fdcd_route track_routes[] = {
     {"GET", TRACK "/raw", get_raw, .query = "version"},
     {"GET", TRACK "/cells", get_cells, .query = "version weak"},
     {"GET", TRACK, get_layout, .query = "version"},
-    {"GET", "/v1/images/{id}/tracks", get_map, .query = "version", .memory_mb = 8},
-    {"GET", "/v1/images/{id}/summary", get_summary, .query = "version formats", .memory_mb = 32},
+    {"GET", "/v1/images/{id}/tracks", get_map, .query = "version lossy", .memory_mb = 8},
+    {"GET", "/v1/images/{id}/summary", get_summary, .query = "version formats lossy",
+     .memory_mb = 32},
     {0},
 };

@@ -32,7 +32,7 @@ static void complain(fdcd_problem *problem, const fdcd_image *image, unsigned cy
     problem_set(problem, PROBLEM_DAMAGED,
                 "the stored track at cylinder %u side %u of image %" PRId64 " version %" PRId64
                 " is damaged; use another version, import the disk again, restore a backup, or "
-                "rescue the rest with a copy job or a lossy export",
+                "rescue the rest with a copy job, or with lossy=true on an export or the map",
                 cylinder, side, image->id, image->version);
 }
 

@@ -1,5 +1,7 @@
 """A database with damage in it: what still works, and what check, backup and restore say."""
 
+import os
+
 import pytest
 
 from support.daemon import run_fdcd
@@ -68,9 +70,33 @@ def test_what_touches_the_track_says_so(daemon, api):
     assert_damaged(
         "cylinder 70 side 0", api.get(IMAGE + "/tracks"), api.get(IMAGE + "/tracks/70/0/raw"),
         api.get(IMAGE + "/export", format="trd"), read_job(api, 70, 0),
-        write(api, 1, stamp(1), (1, 0, 1), (70, 0, 1)),
-        api.post("/v1/jobs", {"type": "verify", "image": 1}))
+        write(api, 1, stamp(1), (1, 0, 1), (70, 0, 1)), api.get(IMAGE + "/summary"))
     assert version_of(api, 1) == 2
+
+
+def test_the_map_and_the_summary_show_the_rest_on_request(daemon, api):
+    sound = api.get(IMAGE + "/tracks", lossy=True, expect=200)
+    assert sound.body == api.get(IMAGE + "/tracks").body
+    damage(daemon, 70, 0)
+    shown, summary = (api.get(IMAGE + part, lossy=True, expect=200)
+                      for part in ("/tracks", "/summary"))
+    assert [answer.headers["Fdcd-Damaged-Tracks"] for answer in (sound, shown, summary)] == [
+        None, "70/0", "70/0"]
+    [changed] = [new for old, new in zip(sound.json["items"], shown.json["items"], strict=True)
+                 if new != old]
+    assert (changed["cylinder"], changed["damaged"], changed["sectors"]) == (70, True, [])
+    assert (summary.json["sectors"], summary.json["lossless_formats"]) == (159 * 16, [])
+
+
+@pytest.mark.parametrize("place, missing", [((70, 0), []), ((0, 1), ["a.C"]), ((0, 0), [])])
+def test_verify_names_the_track_and_its_files_and_reads_the_rest(daemon, api, place, missing):
+    damage(daemon, *place, version=2)
+    result = api.post("/v1/jobs", {"type": "verify", "image": 1}, expect=201).json["result"]
+    track, *sectors = result["bad_sectors"]
+    assert (track["code"], track["cylinder"], track["side"]) == ("damaged", *place)
+    assert [sector["detail"].split('"')[1] for sector in sectors] == missing
+    assert (result["ok"], result["sectors"], result["unformatted_tracks"]) == (False, 159 * 16, 0)
+    assert_damaged("cylinder %d side %d" % place, api.get(IMAGE + "/tracks"))
 
 
 def test_a_file_on_the_track_is_not_called_missing(daemon, api):
@@ -148,6 +174,36 @@ def test_check_names_the_images_and_versions(daemon, api):
         'image 1 "a.trd", version 4: the track at cylinder 70 side 0 is damaged',
         'image 2 "two lines", version 1: the track at cylinder 70 side 0 is damaged',
         "operation 7: its journal is damaged"]
+
+
+@pytest.mark.parametrize("harm, fault", [
+    ("UPDATE tracks SET uses = 0 WHERE id = 141",
+     ", version 1: the track at cylinder 70 side 0 is not counted as used"),
+    ("DELETE FROM versions WHERE version = 2", ": the versions between 1 and 3 are missing"),
+    ("UPDATE images SET version = 2", ": it stands at version 2, but has versions up to 3")])
+def test_check_finds_rows_that_disagree(daemon, api, harm, fault):
+    write(api, 1, stamp(1), expect=201)
+    daemon.stop()
+    sql(daemon.db, harm)
+    result = run_fdcd("check", daemon.db)
+    found, _ = result.stdout.splitlines()
+    assert result.returncode == 1 and found.startswith('image 1 "a.trd"' + fault)
+
+
+def test_a_backup_that_is_cut_short_gives_up_what_it_still_has(daemon, api, tmp_path):
+    whole, backup = export_trd(api, 1), tmp_path / "backup.db"
+    import_trd(api, "later")
+    daemon.stop()
+    assert run_fdcd("backup", backup, "--db", daemon.db).returncode == 0
+    os.truncate(backup, backup.stat().st_size - 100001)
+    report = run_fdcd("check", backup).stdout
+    assert "cut short" in report and "image 2" in report and "image 1" not in report
+    restore = ("restore", backup, "--db", daemon.db, "--force")
+    assert run_fdcd(*restore).returncode == 1
+    assert run_fdcd(*restore, "--allow-damage").returncode == 0
+    daemon.start()
+    assert export_trd(api, 1) == whole
+    assert export_trd(api, 2, lossy=True)[:LOST.start // 2] == random_trd("later")[:LOST.start // 2]
 
 
 @pytest.mark.parametrize("harm, words", [
