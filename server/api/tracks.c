@@ -39,6 +39,21 @@ static bool read_place(fdcd_request *request, const fdcd_image *image, place *at
     return true;
 }
 
+/* Only a track that the two chips read differently needs the rest of its disk. */
+static bool scan_as_its_board(const fdcd_snapshot *snapshot, place *at) {
+    fdcd_request *request = at->request;
+    store_scan_track(request->app->store, at->track, &at->scan);
+    if (!fdc_scan_depends_on_chip(&at->scan))
+        return true;
+    fdc_disk *disk = store_salvage_disk(request->app->store, snapshot, &request->problem);
+    fdc_error error;
+    bool ok = disk &&
+              (fdc_viewpoint_apply(&(fdc_viewpoint){.disk = disk}, at->track, &at->scan, &error) ||
+               FAIL_CORE(&request->problem, &error));
+    fdc_disk_free(disk);
+    return ok;
+}
+
 static bool with_track(fdcd_request *request, bool (*answer)(const place *at)) {
     fdcd_snapshot snapshot;
     const fdcd_image *image = &snapshot.image;
@@ -48,9 +63,11 @@ static bool with_track(fdcd_request *request, bool (*answer)(const place *at)) {
     if (!store_load_track(request->app->store, &snapshot, at.cylinder, at.side, &at.track,
                           &request->problem))
         return false;
-    store_scan_track(request->app->store, at.track, &at.scan);
-    tag_version(request, image);
-    bool ok = answer(&at);
+    bool ok = scan_as_its_board(&snapshot, &at);
+    if (ok) {
+        tag_version(request, image);
+        ok = answer(&at);
+    }
     fdc_track_release(at.track);
     return ok;
 }
@@ -223,12 +240,15 @@ static bool get_map(fdcd_request *request) {
     if (!disk)
         return false;
     fdc_buffer text = {0};
+    fdc_viewpoint view = {.disk = disk};
+    fdc_error error;
     fdc_scan scan;
     fdc_buffer_printf(&text, "{\"items\":[");
     for (unsigned cylinder = 0; cylinder < disk->cylinders; cylinder++) {
         for (unsigned side = 0; side < disk->sides; side++) {
             const fdc_track *track = fdc_disk_track(disk, cylinder, side);
             store_scan_track(request->app->store, track, &scan);
+            text.failed |= !fdc_viewpoint_apply(&view, track, &scan, &error);
             fdc_buffer_fill(&text, ',', cylinder || side);
             track_json_append(&text, &(fdcd_track_facts){cylinder, side, track, &scan, NULL});
         }

@@ -99,3 +99,17 @@ def test_a_sector_is_put_on_a_track_of_the_other_density(api):
     disk = Disk.imported(api, dsk(tracks), "a.dsk")
     api.put(f"{disk.path}/tracks/1/0/sectors/18", bytes(512), expect=200)
     assert disk.sector(1, 0, 18) == bytes(512) and disk.job("verify")["ok"]
+
+
+@pytest.mark.parametrize("filesystem, size, good", [
+    ("trdos", 128, True), ("plus3dos", 2048, False)])
+def test_a_sector_that_the_chips_read_differently_shows_as_it_verifies(api, filesystem, size, good):
+    disk = Disk.formatted(api, filesystem=filesystem, cylinders=40, sides=1)
+    disk.job("format", board="beta128", layout=[{"cylinder": 9, "sectors": 1, "n": 4, "size": 128}])
+    assert disk.job("verify")["ok"] == good
+    for track in disk.track(9), api.get(f"{disk.path}/tracks").json["items"][9]:
+        assert [(at["size"], at["data_crc_ok"]) for at in track["sectors"]] == [(size, good)]
+    assert len(disk.sector(9, 0, 1)) == size
+    summary = api.get(f"{disk.path}/summary", formats=False).json
+    assert summary["track_states"][0][9] == ("unusual" if good else "data_crc_error")
+    assert "short_for_n" in [oddity["id"] for oddity in summary["oddities"]]
