@@ -34,6 +34,18 @@ bool fdc_volume_has(fdc_volume *volume, fdc_place place, size_t size) {
     return sector && sector->c == place.cylinder && sector->size == size;
 }
 
+bool fdc_volume_is_numbered_otherwise(fdc_volume *volume, fdc_place track, unsigned first,
+                                      unsigned count) {
+    bool formatted = false;
+    scan(volume, track.cylinder, track.side);
+    for (unsigned i = 0; i < volume->scan.count; i++) {
+        if (volume->scan.sectors[i].r - first < count)
+            return false;
+        formatted |= volume->scan.sectors[i].id_crc_ok;
+    }
+    return formatted;
+}
+
 /* No DOS would find such a sector, and its bytes belong elsewhere in the disk. */
 static bool check_cylinder(fdc_place place, unsigned c, fdc_error *error) {
     return c == place.cylinder ||

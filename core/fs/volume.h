@@ -23,6 +23,10 @@ bool fdc_volume_read(fdc_volume *volume, fdc_place place, uint8_t *bytes, size_t
 /* Whether there is a sector of that size to write to, seen on the disk itself. */
 bool fdc_volume_has(fdc_volume *volume, fdc_place place, size_t size);
 
+/* Whether a track has good IDs, but none with one of the `count` numbers from `first` on. */
+bool fdc_volume_is_numbered_otherwise(fdc_volume *volume, fdc_place track, unsigned first,
+                                      unsigned count);
+
 /* Needs a driver. */
 bool fdc_volume_write(fdc_volume *volume, fdc_place place, const uint8_t *bytes, size_t size,
                       fdc_error *error);

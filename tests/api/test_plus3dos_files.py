@@ -150,6 +150,19 @@ def test_a_disk_that_only_boots_has_no_file_system(api, cylinders, content):
     assert (disk.listing()["filesystem"], disk.listing()["items"]) == ("none", [])
 
 
+@pytest.mark.parametrize("first, reformatted, filesystem", [
+    (0x41, [3, 4, 5], "none"), (0x41, [4, 5], "plus3dos"), (0xC1, [1, 2, 3], "plus3dos")])
+def test_a_directory_is_left_over_if_a_booting_disk_has_lost_all_its_files(
+        api, first, reformatted, filesystem):
+    disk = cpc_disk(api, 6, first=first)
+    disk.put("gone", bytes(3072))
+    disk.put("a", bytes(5000))
+    disk.put("b", bytes(1000))
+    disk.erase("gone")
+    disk.job("format", layout=[{"cylinder": c, "sectors": [0x53], "n": 5} for c in reformatted])
+    assert disk.listing()["filesystem"] == filesystem
+
+
 def test_other_data_in_a_directory_is_not_listed(api):
     disk = cpc_disk(api, 3)
     disk.put("real", b"1")
@@ -160,7 +173,7 @@ def test_other_data_in_a_directory_is_not_listed(api):
 
 @pytest.mark.parametrize("name, files", [
     ("corsarios", None), ("cosanostra", None), ("grotemburg", None), ("krypton", None),
-    ("captainblood", 64), ("apb", 10)])
+    ("basun", None), ("turbocup", 5), ("captainblood", 64), ("apb", 10)])
 def test_real_disks_with_and_without_a_directory(api, shared, name, files):
     listing = Disk.real(api, shared / f"boot/disks/{name}.dsk.gz").listing()
     assert (listing["dos"], len(listing["items"])) == (("AMSDOS", files) if files else (None, 0))

@@ -390,6 +390,13 @@ def test_verify_names_files_that_overlap_or_leave_the_disk(disk):
     assert [(at["index"], at["code"]) for at in found] == [(1, "overlap"), (2, "outside_disk")]
 
 
+@pytest.mark.parametrize("first_sector, codes", [(9, []), (8, ["outside_disk"])])
+def test_a_file_may_lie_on_track_0_past_the_system_sector(disk, first_sector, codes):
+    disk.put("a.C", noise(600))
+    disk.poke(1, 14, bytes([first_sector, 0]))
+    assert [at["code"] for at in disk.job("verify")["catalogue_faults"]] == codes
+
+
 def test_a_bad_sector_is_never_served_as_content(api, disk):
     disk.put("a.C", b"a")
     disk.job("format", layout=[{"cylinder": 0, "side": 1, "sectors": 16, "data_crc_error": True}])

@@ -46,7 +46,13 @@ static void add_entry(fdc_plus3dos *dos, unsigned index) {
     fdc_file_name name = name_of(entry);
     const fdc_file *known = fdc_fs_named(&dos->fs, &name);
     fdc_file *file = &dos->files[known ? known - dos->files : catalogue->count++];
-    if (!known) {
+    dos->next_entry[index] = 0;
+    if (known) {
+        unsigned last = known->index;
+        while (dos->next_entry[last])
+            last = dos->next_entry[last];
+        dos->next_entry[last] = (uint16_t)index;
+    } else {
         *file = fdc_file_default(index);
         file->name = name;
         file->read_only = entry->type[0] & 0x80;
@@ -118,15 +124,15 @@ bool fdc_plus3dos_store(fdc_plus3dos *dos, fdc_error *error) {
 static bool locate(const fdc_fs *fs, const fdc_file *file, unsigned index, fdc_place *place) {
     const fdc_plus3dos *dos = (const fdc_plus3dos *)fs;
     unsigned block_sectors = dos->block_size / FDC_PLUS3DOS_SECTOR, number = index / block_sectors;
-    for (unsigned i = file->index; i < dos->entry_count; i++) {
+    unsigned i = file->index;
+    do {
         const fdc_plus3dos_entry *entry = &dos->entries[i];
-        if (entry_number(dos, entry) == number / dos->entry_blocks &&
-            fdc_plus3dos_owns(entry, &file->name)) {
+        if (entry_number(dos, entry) == number / dos->entry_blocks) {
             unsigned block = fdc_plus3dos_block(dos, entry, number % dos->entry_blocks);
             *place = fdc_plus3dos_place(dos, block * block_sectors + index % block_sectors);
             return block != 0;
         }
-    }
+    } while ((i = dos->next_entry[i]));
     return false;
 }
 

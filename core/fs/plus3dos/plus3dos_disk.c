@@ -95,8 +95,25 @@ bool fdc_plus3dos_is_file(const fdc_plus3dos_entry *entry) {
            (has_possible_counts(entry) || has_printable_name(entry));
 }
 
-/* A disk that boots from its first track may leave the directory's sectors out, or fill them with
- * its own data. One ordinary file makes them a directory, and so does their being all unused. */
+static bool has_boot_sum(fdc_volume *volume) {
+    uint8_t sector[FDC_PLUS3DOS_SECTOR];
+    fdc_error unused;
+    return fdc_volume_read(volume, (fdc_place){0, 0, 1}, sector, sizeof sector, &unused) &&
+           (uint8_t)fdc_byte_sum(sector, sizeof sector) == BOOT_SUM;
+}
+
+/* Whether the entry's first block is on a track that has been given other sector numbers since. */
+static bool is_formatted_over(fdc_volume *volume, const fdc_plus3dos_spec *spec,
+                              unsigned first_sector, const fdc_plus3dos_entry *entry) {
+    unsigned block = spec_blocks(spec) > 256 ? fdc_get_le16(entry->blocks) : entry->blocks[0];
+    fdc_place place =
+        place_of(spec, first_sector, block * (128U << spec->block_shift) / FDC_PLUS3DOS_SECTOR);
+    return fdc_volume_is_numbered_otherwise(volume, place, first_sector, spec->sectors);
+}
+
+/* A disk that boots from its first track may leave the directory's sectors out, fill them with its
+ * own data, or format over all the files that they name. One ordinary file that is still there
+ * makes them a directory, and so does their being all unused. */
 bool fdc_plus3dos_detect(fdc_volume *volume) {
     fdc_plus3dos_entry entries[FDC_PLUS3DOS_SECTOR_ENTRIES];
     fdc_plus3dos_spec spec;
@@ -105,6 +122,7 @@ bool fdc_plus3dos_detect(fdc_volume *volume) {
     bool present = false, foreign = false;
     if (!read_spec(volume, &spec, &first_sector, &error))
         return false;
+    bool boots = first_sector == FDC_AMSDOS_SYSTEM_SECTOR || has_boot_sum(volume);
     for (unsigned sector = 0; sector < directory_sectors(&spec); sector++) {
         bool read = fdc_volume_read(volume, place_of(&spec, first_sector, sector),
                                     (uint8_t *)entries, sizeof entries, &error);
@@ -112,7 +130,8 @@ bool fdc_plus3dos_detect(fdc_volume *volume) {
         for (const fdc_plus3dos_entry *at = entries; read && at < entries + FDC_COUNT(entries);
              at++) {
             bool of_file = at->user <= FDC_PLUS3DOS_MAX_USER;
-            if (of_file && has_possible_counts(at) && has_printable_name(at))
+            if (of_file && has_possible_counts(at) && has_printable_name(at) &&
+                !(boots && is_formatted_over(volume, &spec, first_sector, at)))
                 return true;
             foreign |= of_file || (at->user > LAST_KIND && at->user != FDC_PLUS3DOS_UNUSED);
         }
@@ -129,10 +148,7 @@ static void find_absent_blocks(fdc_plus3dos *dos) {
 }
 
 bool fdc_plus3dos_boots_itself(fdc_fs *fs) {
-    uint8_t sector[FDC_PLUS3DOS_SECTOR];
-    fdc_error unused;
-    return fdc_volume_read(&fs->volume, (fdc_place){0, 0, 1}, sector, sizeof sector, &unused) &&
-           (uint8_t)fdc_byte_sum(sector, sizeof sector) == BOOT_SUM;
+    return has_boot_sum(&fs->volume);
 }
 
 bool fdc_plus3dos_measure(fdc_plus3dos *dos, fdc_error *error) {

@@ -45,8 +45,9 @@ typedef struct {
     unsigned entry_blocks; /* how many block numbers an entry has */
     fdc_plus3dos_entry entries[FDC_PLUS3DOS_MAX_ENTRIES], stored[FDC_PLUS3DOS_MAX_ENTRIES];
     fdc_file files[FDC_PLUS3DOS_MAX_ENTRIES];
-    bool absent[FDC_PLUS3DOS_MAX_BLOCKS]; /* the disk lacks a sector of it */
-    bool used[FDC_PLUS3DOS_MAX_BLOCKS];   /* or absent */
+    uint16_t next_entry[FDC_PLUS3DOS_MAX_ENTRIES]; /* of the same file; 0 after its last */
+    bool absent[FDC_PLUS3DOS_MAX_BLOCKS];          /* the disk lacks a sector of it */
+    bool used[FDC_PLUS3DOS_MAX_BLOCKS];            /* or absent */
 } fdc_plus3dos;
 
 bool fdc_plus3dos_detect(fdc_volume *volume);

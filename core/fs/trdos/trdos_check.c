@@ -8,10 +8,12 @@ static bool overlap(const fdc_trdos_entry *a, const fdc_trdos_entry *b) {
            FDC_MIN(fdc_trdos_end(a), fdc_trdos_end(b));
 }
 
+/* Track 0 is unused past the system sector, and boot programs are often put there. */
 static void check_file(const fdc_trdos *dos, unsigned index, fdc_remarks *faults) {
     const fdc_trdos_entry *entry = &dos->entries[index];
     fdc_name_text name = fdc_fs_full_text(&dos->fs, &dos->files[index].name);
-    if (entry->first_sector >= FDC_TRDOS_SECTORS || !entry->first_track ||
+    if (entry->first_sector >= FDC_TRDOS_SECTORS ||
+        fdc_trdos_entry_position(entry) < FDC_TRDOS_SYSTEM_SECTOR ||
         fdc_trdos_end(entry) > dos->capacity)
         fdc_remark_file(
             faults, "outside_disk", (int)index,
