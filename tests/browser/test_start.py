@@ -5,6 +5,9 @@ import zipfile
 
 import pytest
 
+from support.archival_files import kryoflux
+from support.image_files import bit_string
+
 from .disks import formatted, noise
 
 TRD = noise(2048).replace(b"\0", b"\1") + bytes(655360 - 2048)
@@ -92,6 +95,21 @@ def test_many_files_are_imported_in_turn_and_each_has_its_line(page, api):
     page.browser.back()
     page.click("Close")
     assert not page.texts("[aria-label=Import]")
+
+
+def test_loose_kryoflux_streams_become_a_disk_for_each_name(page, api):
+    source = api.post("/v1/images/import", TRD, name="a.trd").json["id"]
+    paths = []
+    for stem, side in ("één", 0), ("two", 0), ("één", 1), ("two", 1):
+        cells = api.get(f"/v1/images/{source}/tracks/0/{side}/cells").body
+        paths.append(page.folder / f"{stem}00.{side}.raw")
+        paths[-1].write_bytes(kryoflux([bit_string(cells)]))
+    page.open()
+    page.find("[name=image]").send_keys("\n".join(map(str, paths)))
+    page.sees("2 images imported", "[aria-label=Import]")
+    assert page.texts("[aria-label=Import] .ok") == ["KRYOFLUX, 1 × 2"] * 2
+    page.click("één.zip")
+    assert api.get(f"/v1/images/{shown_image(page)}/tracks/0/0/sectors/1").body == TRD[:256]
 
 
 def test_a_zip_can_be_imported_whole(page, api):

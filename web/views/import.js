@@ -4,6 +4,7 @@
 
 import { go } from '../address.js';
 import { Problem, call } from '../api/client.js';
+import { packStreams } from '../files/streams.js';
 import { button, dropZone } from '../ui/controls.js';
 import { ask } from '../ui/dialog.js';
 import { el, field, fill, panel, select, table } from '../ui/dom.js';
@@ -29,15 +30,16 @@ export function importZone(formats, whenImported) {
   const names = formats.filter(({ reads }) => reads).map(({ name }) => name.toUpperCase());
   onBatchEnd = whenImported;
   return dropZone('Drop disk images here, or pick some',
-    `${names.join(', ')}; gzip and ZIP too. KryoFlux streams go in one ZIP.`,
+    `${names.join(', ')}; gzip and ZIP too. Drop a disk's KryoFlux streams together.`,
     takeFiles, { name: 'image', multiple: true });
 }
 
 /**
  * One image opens at once; several are imported in turn.
- * @param {File[]} files
+ * @param {File[]} dropped
  */
-async function takeFiles(files) {
+async function takeFiles(dropped) {
+  const files = await packStreams(dropped);
   if (files.length > 1) return importBatch(files.map((file) => ({ file })));
   const [file] = files;
   let answer = await upload({ file });
