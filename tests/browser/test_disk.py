@@ -111,6 +111,19 @@ def test_verify_lights_its_faults_on_the_map(page, odd):
     page.until(lambda: page.pixel(MARKS, *in_grid(page, 1, 4)) is None)
 
 
+def test_verify_lights_each_bad_sector_of_one_number(page, api):
+    image = formatted(api, cylinders=10, sides=1)
+    bad = {"r": 1, "data_crc_error": True}
+    job(api, type="format", image=image, layout={"tracks": [
+        {"cylinder": 5, "sectors": [bad, 1, bad]}]})
+    page.open(f"/images/{image}")
+    page.click("Verify")
+    page.sees("2 bad sectors", CHECKS)
+    links = page.script(f'return [...document.querySelectorAll("{CHECKS} .places a")]'
+                        ".map((link) => link.hash)")
+    assert [link.rpartition("position=")[2] for link in links] == ["0", "2"]
+
+
 def test_verify_names_the_file_that_lacks_a_sector(page, api):
     image = formatted(api, cylinders=10, sides=1)
     put_file(api, image, "game.C", noise(512))

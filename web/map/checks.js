@@ -38,19 +38,34 @@ const LOSSES = {
 const TRACK_CODES = ['track_changed', 'damaged'];
 
 /**
- * A remark names a sector by number; of several with that number, a faulty one is meant.
+ * A remark names a sector by number. Namesakes take their remarks in turn, the faulty ones first.
  * @param {Track[][]} sides
- * @param {Remark} remark
- * @returns {Place[]} none where the disk has no such track
+ * @param {Remark[]} remarks
+ * @returns {Map<Remark, Place>} without those of a track that the disk lacks
  */
-function placesOf(sides, { cylinder, side, sector, code }) {
-  const sectors = sides[side]?.[cylinder]?.sectors;
-  if (!sectors) return [];
-  if (TRACK_CODES.includes(code)) return [{ cylinder, side }];
-  const positions = [...sectors.keys()].filter((position) => sectors[position].r === sector);
-  const faulty = positions.find((position) =>
-    !['good', 'empty', 'deleted'].includes(sectorState(sectors[position])));
-  return [{ cylinder, side, sector, position: faulty ?? positions[0] }];
+function locate(sides, remarks) {
+  /** @type {Map<Remark, Place>} */
+  const places = new Map();
+  /** @type {Map<string, number>} */
+  const turns = new Map();
+  for (const remark of remarks) {
+    const { cylinder, side, sector, code } = remark;
+    const sectors = sides[side]?.[cylinder]?.sectors;
+    if (!sectors) continue;
+    if (TRACK_CODES.includes(code)) {
+      places.set(remark, { cylinder, side });
+      continue;
+    }
+    const sound = (/** @type {number} */ position) =>
+      Number(['good', 'empty', 'deleted'].includes(sectorState(sectors[position])));
+    const positions = [...sectors.keys()].filter((position) => sectors[position].r === sector)
+      .sort((a, b) => sound(a) - sound(b));
+    const key = `${cylinder}.${side}.${sector}`;
+    const turn = turns.get(key) ?? 0;
+    turns.set(key, turn + 1);
+    places.set(remark, { cylinder, side, sector, position: positions[turn] ?? positions[0] });
+  }
+  return places;
 }
 
 /** @param {Child[]} lines */
@@ -87,7 +102,8 @@ export function checksPanel(image, sides, light, keepLit) {
    * @param {Child[]} [others] more lines
    */
   function show(head, remarks, total, phrases, others = []) {
-    const places = (/** @type {Remark[]} */ some) => some.flatMap((one) => placesOf(sides, one));
+    const located = locate(sides, remarks);
+    const places = (/** @type {Remark[]} */ some) => some.flatMap((one) => located.get(one) ?? []);
     const items = [...new Set(remarks.map(({ code }) => code))].map((code) => {
       const alike = remarks.filter((remark) => remark.code === code);
       const noun = TRACK_CODES.includes(code) ? 'track' : 'sector';
