@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "format_private.h"
+#include "gap_data.h"
 
 enum {
     USUAL_MOST_CYLINDERS = 84 /* every format that lists its tracks holds so many */
@@ -21,6 +22,20 @@ static void compare_tracks(fdc_sink *sink, const fdc_disk *written, unsigned cyl
     }
 }
 
+/* `written` is NULL for a format that has no gaps. */
+static void compare_gaps(fdc_sink *sink, const fdc_disk *written) {
+    if (!sink->gaps_count || (sink->hasty && sink->losses->count))
+        return;
+    for (unsigned i = 0; i < sink->cylinders * sink->sides; i++) {
+        const fdc_track *track = fdc_sink_track(sink, i / sink->sides, i % sink->sides);
+        const fdc_track *result =
+            written ? fdc_disk_track(written, sink->cylinder, sink->side) : NULL;
+        for (unsigned k = 0; k < sink->scan.count; k++)
+            if (fdc_gap_data_is_lost(track, &sink->scan, k, result))
+                fdc_sink_lose(sink, sink->scan.sectors[k].r, "has data in the gap that follows");
+    }
+}
+
 static bool read_back(fdc_sink *sink, const fdc_format *format, unsigned cylinders) {
     fdc_notes warnings = {0};
     fdc_error cause;
@@ -31,10 +46,12 @@ static bool read_back(fdc_sink *sink, const fdc_format *format, unsigned cylinde
                          .error = &cause,
                          .original = sink->disk};
     bool readable = format->read(&source), enough_memory = readable || cause.code != FDC_NO_MEMORY;
-    if (readable)
+    if (readable) {
         compare_tracks(sink, source.disk, cylinders);
-    else if (enough_memory)
+        compare_gaps(sink, source.disk);
+    } else if (enough_memory) {
         fdc_notes_add(sink->losses, "an import would refuse the file: %s", cause.detail);
+    }
     fdc_disk_free(source.disk);
     fdc_notes_free(&warnings);
     return enough_memory || FDC_FAIL_MEMORY(sink->error);
@@ -46,6 +63,8 @@ static bool write_and_compare(fdc_sink *sink, const fdc_format *format) {
         return false;
     if (sink->file->failed)
         return FDC_FAIL_MEMORY(sink->error);
+    if (format->uniform)
+        compare_gaps(sink, NULL);
     return (format->uniform || read_back(sink, format, cylinders)) &&
            (!sink->losses->text.failed || FDC_FAIL_MEMORY(sink->error));
 }
@@ -92,6 +111,7 @@ static bool write_sink(fdc_sink *sink, const fdc_format *format,
     sink->cylinders = options->cylinders ? options->cylinders : sink->disk->cylinders;
     sink->sides = options->sides ? options->sides : sink->disk->sides;
     sink->shape_asked = options->sides;
+    sink->gaps_count = options->gaps_count;
     if (!(options->double_step ? write_double_stepped : write_and_compare)(sink, format))
         return false;
     return options->lossy || !sink->losses->count ||
@@ -121,7 +141,8 @@ static uint64_t kind_of_track(const fdc_track *track, fdc_scan *scan) {
         return 0;
     uint64_t kind = 1 + (track->length + 2500) / 5000;
     for (const fdc_sector *sector = scan->sectors; sector < scan->sectors + scan->count; sector++) {
-        if (fdc_sector_payload_cell(sector) + 16 * (sector->size + 2) > track->length)
+        if (fdc_sector_payload_cell(sector) + 16 * (sector->size + 2) > track->length ||
+            fdc_gap_data_cells(track, scan, (unsigned)(sector - scan->sectors)))
             return 0;
         kind = kind * 1000003 + sector->n;
     }
@@ -163,7 +184,7 @@ bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *err
                            .file = &file,
                            .losses = &losses,
                            .error = error};
-        if (write_sink(sink, format, &(fdc_export_options){0}))
+        if (write_sink(sink, format, &(fdc_export_options){.gaps_count = true}))
             *formats |= UINT64_C(1) << i;
         else
             done = error->code != FDC_NO_MEMORY;

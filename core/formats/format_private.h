@@ -60,6 +60,7 @@ struct fdc_sink {
     const fdc_disk *disk;
     unsigned cylinders, sides; /* what to write; a writer may lower the cylinders to its limit */
     bool shape_asked;          /* the user gave the sides */
+    bool gaps_count;           /* data in a gap can be a loss */
     bool hasty;                /* only whether there is a loss matters, and not the file */
     fdc_buffer *file;
     fdc_notes *losses;

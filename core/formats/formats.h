@@ -52,6 +52,7 @@ typedef struct {
     /* Cylinder c goes to 2c and 2c + 1, as an 80-track drive sees a 40-track disk. `cylinders`
      * cuts the disk before that, or pads the file after it. */
     bool double_step;
+    bool gaps_count; /* data in a gap is a loss too, if the format drops it */
 } fdc_export_options;
 
 /* Fills the empty buffer `file`, and adds the sectors, data and error marks that the format cannot
@@ -61,8 +62,9 @@ typedef struct {
 bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
                 fdc_buffer *file, fdc_notes *losses, fdc_error *error);
 
-/* Sets bit k of `*formats` if fdc_format_at(k) can be written, lists no loss for the disk, and is
- * imported with the same IDs. Far quicker than as many exports. Fails only with FDC_NO_MEMORY. */
+/* Sets bit k of `*formats` if fdc_format_at(k) can be written, lists no loss for the disk even
+ * with `gaps_count`, and is imported with the same IDs. Far quicker than as many exports. Fails
+ * only with FDC_NO_MEMORY. */
 bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *error);
 
 #endif

@@ -2,30 +2,20 @@
 #include "signs_private.h"
 
 #include "../base/bytes.h"
+#include "../formats/gap_data.h"
 #include "../media/compare.h"
-#include "../media/reader.h"
 
 enum {
     LENGTH_PERCENT = 3, /* drives differ by one or two */
-    /* A gap has a few odd bytes anyway: where writes began and ended, and the index mark. */
-    LEAST_GAP_DATA = 14,
     USUAL_CYLINDERS = 80,
 };
-
-/* The cell after the sector's last CRC, which may lie past the index. */
-static uint32_t end_cell(const fdc_sector *sector) {
-    unsigned byte_cells = fdc_byte_cells(sector->encoding);
-    if (!sector->has_data)
-        return sector->id_cell + (fdc_mark_bytes(sector->encoding) + 6) * byte_cells;
-    return fdc_sector_payload_cell(sector) + (sector->size + 2) * byte_cells;
-}
 
 static bool is_last(const fdc_sector_site *at) {
     return at->position + 1 == at->scan->count;
 }
 
 bool fdc_overlaps_next(const fdc_sector_site *at) {
-    return !is_last(at) && end_cell(at->sector) > at->sector[1].id_cell;
+    return !is_last(at) && fdc_sector_end_cell(at->sector) > at->sector[1].id_cell;
 }
 
 static bool is_weak(const fdc_sector_site *at) {
@@ -65,7 +55,7 @@ static bool repeats_a_number(const fdc_sector_site *at) {
 }
 
 static bool crosses_the_index(const fdc_sector_site *at) {
-    return end_cell(at->sector) > at->track->length;
+    return fdc_sector_end_cell(at->sector) > at->track->length;
 }
 
 static bool is_8k(const fdc_sector_site *at) {
@@ -81,30 +71,8 @@ static bool is_good_at_two_bits_of_n(const fdc_sector_site *at) {
     return sector->data_crc_ok ? sector->size == size : fdc_sector_crc_ok(at->track, sector, size);
 }
 
-/* Whether 16 cells are 4E, 00 or FF in MFM, 00 or FF in FM, or no flux. A write leaves the rest of
- * a gap at any phase. */
-static bool is_filler(uint32_t cells) {
-    const uint32_t gap_bytes = fdc_mfm_cells(fdc_gap_byte(FDC_MFM), false) * 0x10001U;
-    for (unsigned phase = 0; phase < 16; phase++)
-        if (cells == (gap_bytes >> phase & 0xFFFF))
-            return true;
-    return cells >> 4 == (cells & 0xFFF);
-}
-
 static bool has_data_in_its_gap(const fdc_sector_site *at) {
-    const fdc_track *track = at->track;
-    const fdc_reader reader = {.track = track};
-    uint32_t next =
-        is_last(at) ? track->length + at->scan->sectors[0].id_cell : at->sector[1].id_cell;
-    unsigned odd = 0;
-    for (uint32_t cell = end_cell(at->sector), before = 0; cell + 16 <= next; cell += 16) {
-        uint32_t cells = (uint32_t)(fdc_read_cells(&reader, cell) >> 48);
-        if (cells == before || is_filler(cells))
-            before = cells;
-        else
-            odd += !fdc_track_is_weak(track, cell % track->length, 16);
-    }
-    return odd * 16 >= LEAST_GAP_DATA * fdc_byte_cells(at->sector->encoding);
+    return fdc_gap_data_cells(at->track, at->scan, at->position);
 }
 
 static bool has_another_layout(const fdc_track_outline *track, const fdc_track_outline *usual) {

@@ -82,6 +82,18 @@ def test_8k_sectors_and_data_in_gaps_are_found(api):
     assert (found["8k_sector"], found["gap_data"]) == (1, 1)
 
 
+def test_only_formats_that_keep_the_data_in_a_gap_keep_the_disk_whole(api):
+    text = Sector(1, 2, noise(512) + b"\0\0" + b"Protected by nobody at all")
+    tracks = [plain(), [text, *plain()[1:]], plain()]
+    disk = Disk.imported(api, dsk(tracks), "a.dsk")
+    kept = summary_of(disk)["lossless_formats"]
+    assert set(kept) == {"udi", "edsk", "hfe", "hfe3", "mfm", "scp", "dmk"}
+    for name in kept:
+        again = Disk.imported(api, disk.export(name), f"a.{name}")
+        assert b"Protected by nobody at all" in api.get(f"{again.path}/tracks/1/0/raw").body
+    assert disk.export("dsk"), "an export does not count gaps"
+
+
 def test_rewritten_sectors_leave_no_data_in_gaps(api):
     disk = Disk.formatted(api, filesystem="plus3dos")
     disk.put("A.BIN", noise(20000))
