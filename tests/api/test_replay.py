@@ -96,6 +96,25 @@ def test_the_disks_speed_angle_and_layout_do_not_matter(api, shared, lease, name
         recording.assert_left_the_recorded_disk()
 
 
+@pytest.mark.parametrize("flip", [False, True], ids=["sound", "wrong byte"])
+def test_the_short_way_through_polls_changes_nothing(api, shared, flip):
+    def outcome(lines):
+        recording = Recording(api, shared, "files-503")
+        report = recording.replay(lines)
+        trace = api.get(f"/v1/operations/{report.pop('operation')}/trace", expect=200).body
+        disk = api.get(f"/v1/images/{recording.image}/export", format="hfe", expect=200).body
+        for finding in report["findings"]:
+            del finding["lines"]
+        return report, [line for line in trace.splitlines() if b" 7F " in line], disk
+
+    lines = Recording(api, shared, "files-503").lines()
+    if flip:
+        lines = flipped(lines, sample_reads(lines, "7F", 1)[0], 1)
+    short = outcome(lines)
+    assert short[0]["ok"] != flip and len(short[1]) > 1000
+    assert short == outcome([line.replace("R FF 3F", "R FF 3F/FE") for line in lines])
+
+
 def flipped(lines, number, bit):
     words = lines[number].split()
     words[3] = f"{int(words[3], 16) ^ bit:02X}"

@@ -132,6 +132,10 @@ void fdc_replay_wd179x_poll(fdc_replay *replay, const fdc_access *poll);
 /* Unloads the head now, if the angle leaves it open whether the recording's has done so. */
 void fdc_replay_allow_unload(fdc_replay *replay);
 
+/* wd179x_stream.c. Returns how many lines it has played from `line` on: maybe none, and never
+ * the window's last. */
+size_t fdc_replay_wd179x_stream(fdc_replay *replay, const fdc_access *line);
+
 /* Each makes one write of `line`, in either mode, and keeps track of the commands. */
 void fdc_replay_wd179x_write(fdc_replay *replay, const fdc_access *access, const fdc_access *line);
 void fdc_replay_upd765_write(fdc_replay *replay, const fdc_access *access, const fdc_access *line);

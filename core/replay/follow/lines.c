@@ -33,18 +33,23 @@ static bool may_go_on(fdc_replay *replay, fdc_error *error) {
 }
 
 static bool play_up_to(fdc_replay *replay, size_t limit, fdc_error *error) {
-    void (*play)(fdc_replay *, const fdc_access *) =
-        replay_is_paced(replay) ? play_paced : fdc_replay_timed;
+    bool paced = replay_is_paced(replay), streams = paced && replay_is_wd179x(replay);
+    const fdc_access *line = replay->window + replay->played;
     replay->end = replay->window + replay->count;
-    for (; replay->played < limit && replay->host->budget; replay->played++)
-        play(replay, &replay->window[replay->played]);
+    for (; line < replay->window + limit && replay->host->budget; line++) {
+        if (streams)
+            line += fdc_replay_wd179x_stream(replay, line);
+        replay->played = (size_t)(line - replay->window);
+        (paced ? play_paced : fdc_replay_timed)(replay, line);
+    }
+    replay->played = (size_t)(line - replay->window);
     return may_go_on(replay, error);
 }
 
 static bool slide_window(fdc_replay *replay, fdc_error *error) {
     if (!play_up_to(replay, WINDOW - LOOKAHEAD, error))
         return false;
-    replay->played = LOOKBACK;
+    replay->played -= WINDOW - LOOKAHEAD - LOOKBACK;
     replay->count = LOOKBACK + LOOKAHEAD;
     memmove(replay->window, replay->end - replay->count, replay->count * sizeof *replay->window);
     return true;
