@@ -109,12 +109,18 @@ static bool has_marks_alone(const fdc_track_outline *track, const fdc_track_outl
 
 static bool is_unformatted(const fdc_track_outline *track, const fdc_track_outline *usual) {
     (void)usual;
-    return !track->sectors && !track->has_mfm;
+    return !track->sectors && !track->has_mfm && !track->lost;
+}
+
+static bool is_lost(const fdc_track_outline *track, const fdc_track_outline *usual) {
+    (void)usual;
+    return track->lost;
 }
 
 #define UNUSUAL FDC_STATE_UNUSUAL
 
 const fdc_sign fdc_general_signs[] = {
+    {"damaged", "damaged in the store", UNUSUAL, .of_track = is_lost},
     {"weak", "with weak bits", FDC_STATE_WEAK, .of_sector = is_weak},
     {"id_crc_error", "with an ID CRC error", FDC_STATE_ID_CRC, .of_sector = has_bad_id},
     {"data_crc_error", "with a data CRC error", FDC_STATE_DATA_CRC, .of_sector = has_bad_data},

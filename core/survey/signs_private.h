@@ -19,6 +19,7 @@ typedef struct {
     uint64_t layout; /* the same for the same numbers and sizes in any order */
     uint32_t cells;
     bool has_mfm, has_fm;
+    bool lost; /* its owner cannot load it */
 } fdc_track_outline;
 
 /* It has one of the two tests. */

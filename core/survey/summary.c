@@ -132,7 +132,8 @@ static void survey_sectors(surveyor *survey, unsigned index) {
                                    .sectors = scan->count,
                                    .cells = at.track ? at.track->length : 0,
                                    .has_mfm = scan->has_mfm,
-                                   .has_fm = scan->has_fm};
+                                   .has_fm = scan->has_fm,
+                                   .lost = at.track && at.track->lost};
     for (; at.position < scan->count; at.position++) {
         at.sector = &scan->sectors[at.position];
         outline->layout += layout_share(at.sector);

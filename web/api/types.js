@@ -55,6 +55,7 @@
  * @property {number} length
  * @property {number} cells
  * @property {number} byte_cells
+ * @property {boolean} [damaged]
  * @property {Sector[]} sectors
  *
  * @typedef {{kind: string, offset: number, length: number, sector: number | null}} Region

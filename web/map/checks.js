@@ -24,6 +24,7 @@ const BAD_SECTORS = {
   no_data: 'without a data field',
   missing: 'in use, but missing',
   unreadable: 'that the controller cannot read',
+  damaged: 'damaged in the store',
 };
 /** @type {Record<string, string | undefined>} */
 const LOSSES = {

@@ -18,7 +18,7 @@ import { platter } from './platter.js';
  */
 export async function loadSides(image, version, signal) {
   /** @type {{items: Track[]}} */
-  const { items } = await get(`images/${image}/tracks`, { version }, signal);
+  const { items } = await get(`images/${image}/tracks`, { version, lossy: true }, signal);
   return [0, 1].map((side) => items.filter((track) => track.side === side))
     .filter((tracks) => tracks.length);
 }

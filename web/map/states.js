@@ -41,7 +41,8 @@ export function sectorState(sector) {
  * As "16 × 256 bytes, MFM".
  * @param {Track} track
  */
-export function describeLayout({ sectors, encoding }) {
+export function describeLayout({ sectors, encoding, damaged }) {
+  if (damaged) return 'Damaged in the store';
   if (sectors.length === 0) return 'Unformatted';
   const sizes = new Set(sectors.map(({ size }) => size ?? 0).filter(Boolean));
   const shape = sizes.size === 1

@@ -16,7 +16,7 @@ import { findingItem } from './finding.js';
  * @returns {Promise<Summary>}
  */
 export function loadSummary(image, query, signal) {
-  return get(`images/${image}/summary`, query, signal);
+  return get(`images/${image}/summary`, { ...query, lossy: true }, signal);
 }
 
 /**
