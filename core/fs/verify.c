@@ -20,6 +20,7 @@ enum {
 typedef struct {
     fdc_spare_boards boards;
     bool any_board;
+    bool upd765_judges;
     fdc_fs *fs; /* may be NULL */
     fdc_verify_report *report;
     fdc_error *error;
@@ -202,6 +203,24 @@ static bool misses_a_good_sector(const verifier *check, const fdc_driver *driver
     return false;
 }
 
+bool fdc_disk_starts_on_upd765(const fdc_disk *disk) {
+    fdc_scan scan;
+    unsigned count = 0;
+    fdc_scan_track(fdc_disk_track(disk, 0, 0), &scan);
+    for (unsigned i = 0; i < scan.count; i++)
+        count += scan.sectors[i].n == 2;
+    return count == 8 || count == 9;
+}
+
+static bool needs_upd765(const verifier *check, const fdc_driver *driver, const fdc_track *track) {
+    if (!check->any_board || !fdc_board_has_wd179x(driver->host->board))
+        return false;
+    for (unsigned i = 0; check->upd765_judges && i < check->plan.count; i++)
+        if (check->plan.sectors[i].id.n > 3)
+            return true;
+    return !check->plan.whole && misses_a_good_sector(check, driver, track);
+}
+
 static bool read_with(verifier *check, fdc_driver *driver) {
     return driver &&
            fdc_driver_seek(driver, check->place.cylinder, check->place.side, check->error) &&
@@ -214,8 +233,7 @@ static bool read_track(verifier *check, const fdc_track *track) {
     fdc_driver *driver = fdc_driver_for_track(&check->boards, track, check->error);
     if (!read_with(check, driver))
         return false;
-    if (!check->plan.whole && check->any_board && fdc_board_has_wd179x(driver->host->board) &&
-        misses_a_good_sector(check, driver, track)) {
+    if (needs_upd765(check, driver, track)) {
         driver = fdc_other_chip_for_track(&check->boards, track, check->error);
         if (!read_with(check, driver))
             return false;
@@ -255,6 +273,7 @@ static bool verify(fdc_driver *driver, bool any_board, fdc_verify_report *report
                    fdc_error *error) {
     verifier check = {
         .boards = {.first = driver}, .any_board = any_board, .report = report, .error = error};
+    check.upd765_judges = any_board && fdc_disk_starts_on_upd765(fdc_driver_disk(driver));
     report->board = driver->host->board->model.kind;
     bool ok = fdc_fs_detect(fdc_driver_disk(driver), &report->filesystem, error) &&
               read_catalogue(&check) && check_tracks(&check);

@@ -26,6 +26,10 @@ bool fdc_verify_on_any_board(fdc_driver *driver, fdc_verify_report *report, fdc_
 bool fdc_verify_alone(fdc_disk *disk, fdc_board_kind board, fdc_verify_report *report,
                       fdc_error *error);
 
+/* Whether the first track has the 8 or 9 sectors of 512 bytes that a CPC, a +3 and a PC start from.
+ * The µPD765 then judges any sector that the chips read differently, whichever board is chosen. */
+bool fdc_disk_starts_on_upd765(const fdc_disk *disk);
+
 /* Whether the disk has sectors, and nothing is wrong with them or with its catalogue. */
 static inline bool fdc_verify_ok(const fdc_verify_report *report) {
     return report->sectors && !report->bad_sectors.total && !report->catalogue_faults.total;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "../base/bytes.h"
+#include "../fs/verify.h"
 
 enum {
     LENGTH_GRAIN = 2048 /* cells: about what drives differ by */
@@ -61,10 +62,10 @@ bool fdc_viewpoint_apply(fdc_viewpoint *view, const fdc_track *track, fdc_scan *
                          fdc_error *error) {
     if (!fdc_scan_depends_on_chip(scan))
         return true;
-    if (!view->board_known && !fdc_choose_board(view->disk, false, &view->board, error))
+    if (!view->filesystem_known && !fdc_fs_detect(view->disk, &view->filesystem, error))
         return false;
-    view->board_known = true;
-    if (view->board == FDC_BOARD_PLUS3)
+    view->filesystem_known = true;
+    if (view->filesystem == FDC_FS_PLUS3DOS || fdc_disk_starts_on_upd765(view->disk))
         fdc_scan_as_upd765(track, scan);
     return true;
 }

@@ -82,12 +82,12 @@ static inline const fdc_oddity_place *fdc_oddity_place_at(const fdc_oddity *oddi
     return (const fdc_oddity_place *)oddity->places.data + index;
 }
 
-/* Shows a disk's tracks as the board that suits the disk reads them, which is the one that
- * verifies it. Starts as `{.disk = disk}`. */
+/* Shows the tracks of a +3's, CPC's or PC's disk as its µPD765 reads them. Starts as
+ * `{.disk = disk}`. */
 typedef struct {
     const fdc_disk *disk;
-    bool board_known;
-    fdc_board_kind board;
+    bool filesystem_known;
+    fdc_fs_kind filesystem;
 } fdc_viewpoint;
 
 /* Corrects the scan of one of its tracks. Fails only for want of memory. */

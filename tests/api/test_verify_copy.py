@@ -102,6 +102,18 @@ def test_the_other_chip_copies_what_the_disks_own_cannot(api, filesystem, board,
     assert Disk(api, job["image"]).sector(9, 0, 1) == disk.sector(9, 0, 1)
 
 
+@pytest.mark.parametrize("first_track, good", [({"sectors": 9, "n": 2}, False),
+                                               ({"sectors": 10, "n": 2}, True)])
+def test_without_a_file_system_the_first_track_says_which_chip_judges(api, first_track, good):
+    disk = Disk.formatted(api, cylinders=2, sides=1, board="beta128", layout=[
+        {"cylinder": 0, "fill": 7} | first_track,
+        {"cylinder": 1, "sectors": 1, "n": 4, "size": 128}])
+    result = disk.job("verify")
+    assert result["filesystem"] == "none"
+    assert result["ok"] == disk.track(1)["sectors"][0]["data_crc_ok"] == good
+    assert disk.job("verify", board="beta128")["ok"]
+
+
 def test_a_good_long_sector_is_bad_only_for_a_wd179x(api):
     disk = Disk.formatted(api, cylinders=40, sides=1)
     disk.job("format", board="plus3", layout=[{"cylinder": 9, "sectors": 2, "n": 4}])
