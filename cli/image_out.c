@@ -158,6 +158,7 @@ static bool export(cli_call *call, const fdc_disk *disk, cli_target *target, fdc
     fdc_export_options options = target->options;
     fdc_error error;
     options.lossy = true;
+    options.gaps_count = target->may_extend;
     fdc_buffer_free(file);
     fdc_notes_free(&target->losses);
     return fdc_export(disk, target->format, &options, file, &target->losses, &error) ||
@@ -183,6 +184,7 @@ bool image_save(cli_call *call, const fdc_disk *disk, cli_target *target) {
         (!disk->out_of_memory || FAIL_MEMORY(&call->problem)) && export(call, disk, target, &file);
     if (ok && target->losses.count && target->may_extend) {
         target->format = fdc_format_named("edsk");
+        target->may_extend = false;
         ok = export(call, disk, target, &file);
     }
     ok = ok && accept_losses(call, target) &&

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from support.cli import FDC
+from support.image_files import Sector, dsk
 
 
 @pytest.fixture
@@ -259,6 +260,14 @@ def test_a_change_in_place_tells_of_a_comment_that_it_does_not_keep(fdc):
     assert not fdc("put", "a.imd", "menu.bas").errors
     Path("a.imd").write_bytes(Path("a.imd").read_bytes().replace(b"\x1a", b"From box 3\x1a", 1))
     assert "a comment" in fdc("put", "a.imd", "game.bin").errors
+
+
+def test_a_dsk_is_extended_for_the_data_in_a_gap(fdc):
+    text = b"Protected by nobody at all"
+    Path("a.dsk").write_bytes(dsk([[Sector(1, 2, bytes(514) + text), Sector(2, 2)]]))
+    fdc("convert", "a.dsk", "a.hfe")
+    fdc("convert", "a.hfe", "b.dsk")
+    assert text in Path("b.dsk").read_bytes()
 
 
 def test_an_extended_dsk_stays_one(fdc):
