@@ -125,6 +125,18 @@ static void jitter_and_wrong_speeds_are_followed(void **state) {
     }
 }
 
+static void a_sector_just_after_the_index_survives_jitter(void **state) {
+    (void)state;
+    for (unsigned i = 0; i < 30; i++) {
+        seed = i;
+        fdc_disk *straight = plain_disk(FDC_MFM), *disk = fdc_disk_new(1, 1);
+        fdc_cells_copy(fdc_disk_writable(disk, 0, 0, 100000), 0, straight->tracks[0][0],
+                       scan.sectors[0].id_cell - 20 - i, 100000);
+        assert_reads_well(disk, &(drive){1, 2000, .jitter_ns = 580});
+        fdc_disk_free(straight);
+    }
+}
+
 static void sectors_come_from_whichever_revolution_has_them(void **state) {
     (void)state;
     for (unsigned i = 0; i < 20; i++) {
@@ -224,6 +236,7 @@ static void a_sector_whose_id_is_lost_gets_a_warning(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(jitter_and_wrong_speeds_are_followed),
+        cmocka_unit_test(a_sector_just_after_the_index_survives_jitter),
         cmocka_unit_test(sectors_come_from_whichever_revolution_has_them),
         cmocka_unit_test(a_sector_that_the_first_revolution_misses_is_found),
         cmocka_unit_test(a_field_across_the_index_survives_an_unsteady_index_pulse),

@@ -25,6 +25,7 @@ typedef struct {
 /* How much of a flux change's timing error goes into the clock's phase, and into its period. */
 typedef struct {
     float phase_gain, period_gain;
+    bool runs_up; /* it is too gentle to lock in the gap after the index */
 } fdc_pll;
 
 /* A revolution's cells, and then some of the next one's, so that a field which crosses the index

@@ -1,5 +1,6 @@
 /* A data separator: a phase-locked loop that counts the cells between flux changes. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "flux_private.h"
 
@@ -10,6 +11,7 @@ enum {
     /* The cell time is found from runs of intervals, since single ones could all be alike. */
     SAMPLE_RUN = 16,
     ENOUGH_SAMPLES = 8192,
+    RUN_UP = 4096, /* intervals */
     /* A revolution is cut off here, which is already too long for a track. */
     MOST_CELLS = FDC_TRACK_MAX_CELLS + 64,
 };
@@ -125,6 +127,19 @@ static uint64_t separate(separator *loop, const fdc_revolution *revolution) {
     return time;
 }
 
+/* Nothing comes before a capture, so the loop locks by running backwards to its first change. */
+static void run_up(separator *loop, const fdc_revolution *revolution) {
+    uint32_t intervals[RUN_UP];
+    if (revolution->count <= RUN_UP)
+        return;
+    for (unsigned i = 0; i < RUN_UP; i++)
+        intervals[i] = revolution->intervals[RUN_UP - i];
+    separate(loop, &(fdc_revolution){intervals, RUN_UP, 0});
+    memset(loop->cells, 0, loop->count / 8 + 1);
+    loop->count = 0;
+    loop->phase = (uint32_t)(CELL - loop->phase - revolution->intervals[0] * loop->rate);
+}
+
 bool fdc_flux_separate(const fdc_revolution *revolutions, unsigned count, unsigned wanted,
                        fdc_pll pll, fdc_reading *readings) {
     separator loop = {.pll = pll, .centre = USUAL_CELL_NS, .phase = CELL / 2};
@@ -137,6 +152,8 @@ bool fdc_flux_separate(const fdc_revolution *revolutions, unsigned count, unsign
         loop.centre = find_cell_time(&revolutions[i], loop.centre);
         if (!i)
             loop.rate = rate_of(loop.centre);
+        if (!i && pll.runs_up)
+            run_up(&loop, revolutions);
         uint64_t flux = separate(&loop, &revolutions[i]), time = revolutions[i].duration + rest;
         rest = time > flux ? time - flux : 0;
         if (i + 1 < count && revolutions[i + 1].count)

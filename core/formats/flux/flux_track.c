@@ -15,7 +15,7 @@ enum {
 
 /* The first suits most disks; the others get a chance at sectors that it cannot read. One rides
  * out jitter, and one follows a drive whose speed flutters. */
-static const fdc_pll loops[] = {{0.6F, 0.05F}, {0.1F, 0.004F}, {0.95F, 0.03F}};
+static const fdc_pll loops[] = {{0.6F, 0.05F, false}, {0.1F, 0.004F, true}, {0.95F, 0.03F, false}};
 
 static unsigned count_changes(const fdc_track *track, uint32_t from, uint32_t end) {
     fdc_reader reader = {.track = track};
