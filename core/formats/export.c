@@ -169,10 +169,22 @@ static fdc_disk *sample_of(const fdc_disk *disk, fdc_scan *scan) {
     return sample;
 }
 
+static bool has_gap_data(const fdc_disk *disk, fdc_scan *scan) {
+    for (unsigned i = 0; i < disk->cylinders * disk->sides; i++) {
+        const fdc_track *track = fdc_disk_track(disk, i / disk->sides, i % disk->sides);
+        fdc_scan_track(track, scan);
+        for (unsigned k = 0; k < scan->count; k++)
+            if (fdc_gap_data_cells(track, scan, k))
+                return true;
+    }
+    return false;
+}
+
 bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *error) {
     fdc_sink *sink = malloc(sizeof *sink);
     fdc_disk *sample = sink ? sample_of(disk, &sink->scan) : NULL;
     bool done = sample || FDC_FAIL_MEMORY(error);
+    fdc_export_options options = {.gaps_count = done && has_gap_data(sample, &sink->scan)};
     fdc_buffer file = {0};
     const fdc_format *format;
     *formats = 0;
@@ -184,7 +196,7 @@ bool fdc_formats_keeping(const fdc_disk *disk, uint64_t *formats, fdc_error *err
                            .file = &file,
                            .losses = &losses,
                            .error = error};
-        if (write_sink(sink, format, &(fdc_export_options){.gaps_count = true}))
+        if (write_sink(sink, format, &options))
             *formats |= UINT64_C(1) << i;
         else
             done = error->code != FDC_NO_MEMORY;
