@@ -106,6 +106,7 @@ typedef struct {
     bool whole_track;
     uint8_t id[ID_FIELDS]; /* what it asks for */
     int sector;
+    bool while_stepping; /* which the µPD765's datasheet forbids */
     bool end_seen;
     bool busy_shown; /* in the µPD765's main status */
     bool vague;      /* the angle decides whether this Force Interrupt met a busy chip */

@@ -91,6 +91,18 @@ def test_specify_is_at_fault_where_dma_is_ignored(plus3):
     assert (finding["id"], finding["command"]) == ("dma_ignored", "Specify")
 
 
+def test_dma_shows_no_request(plus3):
+    report = plus3(send(0x03, 0xAF, 0x02), send(0x46, 0, 0, 0, 1, 2, 1, 0x2A, 0xFF),
+                   ["+9 R 2FFD 10 *9000 90000"], answer(0x40, 0x10, 0, 0, 0, 1, 2))
+    assert faults(report) == []
+
+
+def test_any_id_may_pass_while_the_head_steps(plus3):
+    meanwhile = [*send(0x0F, 0, 39), *send(0x4A, 0), *answer(0, 0, 0, 10, 0, 2, 2)]
+    assert faults(plus3(meanwhile, send(0x08), answer(0x20, 39),
+                        read_data(39, 1, pattern(9 * 39, 512)))) == []
+
+
 def test_a_command_that_ends_a_byte_early_is_no_fault_of_the_busy_bit(plus3):
     report = plus3(send(0x03, 0xAF), ["+9 R 2FFD 80"], send(0x04, 0), answer(0x30))
     assert faults(report) == [("specify_phases", "status")]

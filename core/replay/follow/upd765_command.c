@@ -35,6 +35,8 @@ static void plan_transfer(fdc_replay *replay, const fdc_access *line) {
     const fdc_upd765 *chip = &replay->board->chip.upd;
     replay_exchange *exchange = &replay->exchange;
     fdc_upd_command command = replay_upd765_command(replay);
+    exchange->while_stepping =
+        chip->units[chip->command[SELECT_BYTE] % FDC_MAX_UNITS].step_due != FDC_NEVER;
     exchange->whole_track = command == FDC_UPD_READ_TRACK || command == FDC_UPD_FORMAT;
     if (fdc_upd765_command_length(chip->command[0]) == sizeof chip->command) {
         memcpy(exchange->id, chip->command + FIRST_ID_BYTE, sizeof exchange->id);

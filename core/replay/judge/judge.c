@@ -57,6 +57,8 @@ static bool concerns_transfer(const fdc_replay *replay, const replay_difference 
 void fdc_judge_missing_request(fdc_replay *replay, const fdc_access *end) {
     const replay_plan *plan = &replay->plan;
     const fdc_access *wait = &replay->exchange.last_wait;
+    if (!replay_is_wd179x(replay) && replay->board->chip.upd.dma)
+        return;
     if (plan->late && !plan->polled && !plan->count && wait->reg == end->reg && wait->count > 2 &&
         wait->span / wait->count + end->time - wait->time - wait->span < replay_byte_time(replay) &&
         fdc_board_findings(replay->board)->first_lost && replay->parser.header.timed)
@@ -76,6 +78,8 @@ static replay_verdict judge(fdc_replay *replay, const replay_difference *differe
         return judge_hang(replay, difference);
     if (exchange->ignored.access.line && replay->mode == FDC_REPLAY_PACED)
         return judge_while_busy(replay, difference);
+    if (exchange->while_stepping && replay->mode == FDC_REPLAY_PACED)
+        return verdict_adrift(verdict_tolerated(FDC_TOLERATED_UNDEFINED_RESULT));
     if (concerns_transfer(replay, difference) && fdc_judge_transfer(replay, difference, &verdict))
         return verdict;
     if (replay->mode == FDC_REPLAY_TIMED && is_of_the_moment(replay, difference))
