@@ -98,7 +98,8 @@ def assert_places_are_kept(image, file):
 def test_a_real_disk_reads_as_its_file_has_it(api, shared, name):
     file = gzip.decompress((shared / name).read_bytes())
     image, changed = check(api, file)
-    assert not changed and not image.warnings
+    dropped = [r for track in read_dsk(file) for r in track.records if r.st2 & 1 and r.stored]
+    assert not changed and len(image.json["warnings"]) == len(dropped)
     assert_places_are_kept(image, file)
     assert_places_are_kept(image.through("edsk"), file)
 
@@ -221,6 +222,42 @@ def test_a_sector_without_stored_bytes_has_a_data_field(api):
     image, _ = check(api, dsk([track]))
     assert image.facts("data_crc_ok") == [(False,), (True,), (None,)]
     assert image.warnings.startswith("cylinder 0 side 0 sector 2 has only 0 of its 512 bytes")
+
+
+@pytest.mark.parametrize("stored", [512, 0])
+def test_a_status_reads_back_or_warns(api, stored):
+    statuses = [(st1, st2) for st1 in (0, 1, 4, 5, 0x20, 0x24) for st2 in (0, 1, 0x20, 0x21)]
+    file = dsk([[Sector(1, 2, noise(stored), status)] for status in statuses])
+    image = Imported(api, file)
+    readings = read_through_controller(image, read_dsk(file))
+    for cylinder, (status, (_, result)) in enumerate(zip(statuses, readings, strict=True)):
+        got = result[1] & 0x7F, result[2]
+        said = (f"cylinder {cylinder} side 0 sector 1 has ST1 %02X and ST2 %02X, which no track "
+                "gives: it reads with %02X and %02X" % (status + got))
+        assert (said in image.warnings) == (got != status and status != (0x20, 1)), status
+
+
+@pytest.mark.parametrize("extended, data, warns", [
+    (True, bytes(512), True), (False, bytes(512), False), (False, noise(512), True)],
+    ids=["edsk", "padding", "dsk"])
+def test_bytes_without_a_data_mark_are_not_dropped_in_silence(api, extended, data, warns):
+    image = Imported(api, dsk([[Sector(1, 2, data, (1, 1))]], extended=extended))
+    assert ("cylinder 0 side 0 sector 1 has no data mark" in image.warnings) == warns
+
+
+@pytest.mark.parametrize("count, n, stored", [(9, 3, 512), (28, 2, 0), (16, 5, 100)])
+def test_filler_never_makes_a_track_high_density(api, count, n, stored):
+    track = [Sector(0)] + [Sector(r + 1, n, noise(stored, r)) for r in range(count)]
+    file = dsk([track])
+    image, _ = check(api, file)
+    assert image.track()["length"] <= 6400
+    for sector, (data, _) in zip(track, read_through_controller(image, read_dsk(file))):
+        assert data and data.startswith(sector.content)
+
+
+def test_a_short_sector_of_a_high_density_track_is_filled(api):
+    image = Imported(api, dsk([[Sector(0, 2, noise(100))] + [Sector(r) for r in range(1, 18)]]))
+    assert image.facts("data_crc_ok") == [(True,)] * 18
 
 
 @pytest.mark.parametrize("extended", [True, False])

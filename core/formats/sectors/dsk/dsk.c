@@ -99,7 +99,8 @@ static bool put_track(dsk_track *track, unsigned count, const uint8_t *places) {
         layout.cells = 2 * FDC_TRACK_NOMINAL_CELLS;
     if (places && count)
         apply_places(track, places, count, &layout);
-    if (!fdc_source_put_sectors(source, track->cylinder, track->side, &layout, track->sectors,
+    if (!fdc_dsk_spare_filler(track, &layout, count) ||
+        !fdc_source_put_sectors(source, track->cylinder, track->side, &layout, track->sectors,
                                 count))
         return false;
     for (unsigned i = 0; i < count; i++)

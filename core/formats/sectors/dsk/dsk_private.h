@@ -73,6 +73,10 @@ typedef struct {
 fdc_layout_sector fdc_dsk_sector(dsk_track *track, const uint8_t *record, const uint8_t *data,
                                  uint32_t stored);
 
+/* Filler makes up a good sector that is stored in part, but is no reason for high density: where it
+ * would be, such sectors end with their stored bytes and a CRC error. False if memory is short. */
+bool fdc_dsk_spare_filler(dsk_track *track, const fdc_layout *layout, unsigned count);
+
 bool fdc_dsk_write(fdc_sink *sink);
 bool fdc_edsk_write(fdc_sink *sink);
 

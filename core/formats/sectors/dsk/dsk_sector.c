@@ -69,6 +69,26 @@ static void check_good_sector(const dsk_track *track, fdc_layout_sector *sector)
     }
 }
 
+/* No track gives some statuses, such as No Data for an ID that is there. */
+static void check_status(const dsk_track *track, const fdc_layout_sector *sector, bool has_data,
+                         uint8_t st1, uint8_t st2) {
+    uint8_t of_data = !has_data ? DSK_NO_MARK : sector->bad_data_crc ? DSK_CRC_ERROR : 0;
+    uint8_t read1 = sector->bad_id_crc ? DSK_CRC_ERROR : of_data;
+    uint8_t read2 = sector->bad_id_crc ? 0 : of_data;
+    /* A read that ends at the ID says nothing of the data mark. */
+    uint8_t faults = DSK_CRC_ERROR | (sector->bad_id_crc ? 0 : DSK_NO_MARK);
+    if ((st1 & (faults | DSK_NOT_FOUND)) != read1 || (st2 & faults) != read2)
+        fdc_notes_add(track->source->warnings,
+                      "cylinder %u side %u sector %u has ST1 %02X and ST2 %02X, which no track "
+                      "gives: it reads with %02X and %02X",
+                      track->cylinder, track->side, sector->r, st1, st2, read1, read2);
+}
+
+/* A plain DSK has room for every sector, and fills what it does not need. */
+static bool holds_data(const dsk_track *track, const uint8_t *data, uint32_t stored) {
+    return stored && (track->extended || memcmp(data, data + 1, stored - 1) != 0);
+}
+
 fdc_layout_sector fdc_dsk_sector(dsk_track *track, const uint8_t *record, const uint8_t *data,
                                  uint32_t stored) {
     uint8_t st1 = record[4], st2 = record[5];
@@ -84,8 +104,13 @@ fdc_layout_sector fdc_dsk_sector(dsk_track *track, const uint8_t *record, const 
         .deleted = st2 & DSK_DELETED,
     };
     bool unreached = sector.bad_id_crc || (st1 & (DSK_NO_MARK | DSK_NOT_FOUND));
-    if (st2 & DSK_NO_MARK || (!stored && unreached))
+    bool has_data = !(st2 & DSK_NO_MARK) && (stored || !unreached);
+    check_status(track, &sector, has_data, st1, st2);
+    if (!has_data) {
+        if (holds_data(track, data, stored))
+            warn(track, &sector, "has no data mark, so its stored bytes are dropped");
         return sector;
+    }
     sector.data = data;
     sector.stored = stored;
     sector.size = dsk_size_of(sector.n);
@@ -96,4 +121,45 @@ fdc_layout_sector fdc_dsk_sector(dsk_track *track, const uint8_t *record, const 
     else if (stored < sector.size && sector.bad_data_crc)
         shorten_bad_sector(track, &sector);
     return sector;
+}
+
+static bool lacks_bytes(const fdc_layout_sector *sector) {
+    return !sector->bad_data_crc && sector->stored < sector->size;
+}
+
+/* False if memory is short. */
+static bool try_layout(const fdc_layout *layout, const fdc_layout_sector *sectors, unsigned count,
+                       bool *double_density) {
+    fdc_error error;
+    fdc_track *laid = fdc_layout_track(layout, sectors, count, NULL, &error);
+    bool tried = laid || error.code != FDC_NO_MEMORY;
+    *double_density = laid && !fdc_is_high_density(laid->length);
+    fdc_track_release(laid);
+    return tried;
+}
+
+bool fdc_dsk_spare_filler(dsk_track *track, const fdc_layout *layout, unsigned count) {
+    unsigned first = 0;
+    while (first < count && !lacks_bytes(&track->sectors[first]))
+        first++;
+    if (first == count || fdc_is_high_density(layout->cells))
+        return true;
+    fdc_layout_sector cut[FDC_LAYOUT_MAX_SECTORS];
+    for (unsigned i = 0; i < count; i++) {
+        cut[i] = track->sectors[i];
+        if (lacks_bytes(&cut[i])) {
+            cut[i].bad_data_crc = true;
+            shorten_bad_sector(track, &cut[i]);
+        }
+    }
+    bool fits_filled, fits_cut;
+    if (!try_layout(layout, track->sectors, count, &fits_filled) ||
+        !try_layout(layout, cut, count, &fits_cut))
+        return FDC_FAIL_MEMORY(track->source->error);
+    for (unsigned i = first; !fits_filled && fits_cut && i < count; i++) {
+        if (lacks_bytes(&track->sectors[i]))
+            warn(track, &cut[i], "has no room for the bytes that it lacks: it gets a CRC error");
+        track->sectors[i] = cut[i];
+    }
+    return true;
 }
