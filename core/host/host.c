@@ -108,10 +108,17 @@ static void put_wd179x_command(fdc_host *host, uint8_t opcode) {
 }
 
 /* The board does this too, but the log must see what comes of it before the access. */
-static inline void catch_up(fdc_host *host) {
+static inline void catch_up(fdc_host *host, fdc_register reg) {
     fdc_board *board = host->board;
-    if (!fdc_board_has_wd179x(board) && fdc_upd765_taking(&board->chip.upd)) {
-        fdc_upd765_catch_up(&board->chip.upd, &board->cable);
+    fdc_upd765 *chip = &board->chip.upd;
+    if (fdc_board_has_wd179x(board) || chip->phase != FDC_UPD_COMMAND_PHASE ||
+        !chip->command_count || reg == FDC_REG_LATCH)
+        return;
+    host->polls |= reg == FDC_REG_STATUS && !host->hasty;
+    if (fdc_upd765_taking(chip)) {
+        host->hasty = !host->polls;
+        chip->paced = host->polls;
+        fdc_upd765_catch_up(chip, &board->cable);
         observe(host);
     }
 }
@@ -119,7 +126,7 @@ static inline void catch_up(fdc_host *host) {
 /* A command is logged under its first byte, which a hasty second one replaces. */
 static void put_upd765_data(fdc_host *host, uint8_t value) {
     fdc_upd765 *chip = &host->board->chip.upd;
-    chip->paced = true; /* by `fdc_host_out` and `fdc_host_command`, without reading the status */
+    chip->paced = !host->hasty; /* `fdc_host_out` and `fdc_host_command` wait without polling */
     if (!(host->signals & FDC_SIGNAL_BUSY)) {
         host->commands++;
         host->command = (fdc_command_record){.time = fdc_host_now(host)};
@@ -131,8 +138,7 @@ static void put_upd765_data(fdc_host *host, uint8_t value) {
 
 void fdc_host_put(fdc_host *host, fdc_register reg, uint8_t value) {
     fdc_board *board = host->board;
-    if (reg != FDC_REG_LATCH)
-        catch_up(host);
+    catch_up(host, reg);
     if (host->journal)
         fdc_journal_access(host->journal, fdc_host_now(host), true, reg, value);
     if (fdc_board_has_wd179x(board) && reg == FDC_REG_COMMAND) {
@@ -147,7 +153,7 @@ void fdc_host_put(fdc_host *host, fdc_register reg, uint8_t value) {
 }
 
 uint8_t fdc_host_get(fdc_host *host, fdc_register reg) {
-    catch_up(host);
+    catch_up(host, reg);
     uint8_t value = fdc_board_read(host->board, reg);
     if (host->journal)
         fdc_journal_access(host->journal, fdc_host_now(host), false, reg, value);
@@ -177,13 +183,15 @@ void fdc_host_delay(fdc_host *host, fdc_time duration) {
 }
 
 void fdc_host_out_raw(fdc_host *host, fdc_register reg, uint8_t value) {
+    host->polls = !host->hasty;
     fdc_host_put(host, reg, value);
     fdc_host_delay(host, FDC_ACCESS_TIME);
 }
 
 void fdc_host_out(fdc_host *host, fdc_register reg, uint8_t value) {
     const fdc_board *board = host->board;
-    fdc_host_out_raw(host, reg, value);
+    fdc_host_put(host, reg, value);
+    fdc_host_delay(host, FDC_ACCESS_TIME);
     if (!fdc_board_has_wd179x(board) && fdc_upd765_taking(&board->chip.upd))
         fdc_host_delay(host, board->chip.upd.due - fdc_host_now(host));
 }

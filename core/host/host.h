@@ -37,6 +37,10 @@ typedef struct {
     unsigned unit;
     bool command_open;
     fdc_command_record command;
+
+    /* At most one of these, by what it did first within a µPD765's command. */
+    bool polls; /* it read the main status, so it answers for any haste after that */
+    bool hasty; /* it went on before a byte was taken, so each is taken at once */
 } fdc_host;
 
 void fdc_host_init(fdc_host *host, fdc_board *board, fdc_journal *journal);

@@ -54,6 +54,33 @@ def test_a_second_command_byte_within_8_us_replaces_the_first(api, plus3):
         (0x55, "Invalid"), (0x04, "Sense Drive Status")]
 
 
+def timed_replay(api, drive, accesses):
+    """Of accesses 4 µs apart, and pauses in microseconds."""
+    lines, now = ["fdc-trace 1", "board plus3", "clock 1000000"], 0
+    for access in accesses:
+        lines += [] if isinstance(access, int) else [f"{now} {access}"]
+        now += access if isinstance(access, int) else 4
+    return api.post(drive.path + "/replay", "\n".join(lines).encode() + b"\n", mode="timed",
+                    expect=200).json
+
+
+def sent(*values):
+    return [f"W 3FFD {value:02X}" for value in values]
+
+
+def test_a_trace_that_never_polls_replays_with_its_bytes_4_us_apart(api, lease):
+    report = timed_replay(api, lease("pattern", "plus3"), [
+        "W 1FFD 08", *sent(0x03, 0xAF, 0x03, 0x0F, 0, 1), 11996, *sent(0x08), "R 3FFD 20",
+        "R 3FFD 01", *sent(0x04), "R 2FFD 90", *sent(0), "R 3FFD 20"])
+    assert report["first_mismatch"] is None
+
+
+def test_a_trace_that_polls_loses_a_hasty_byte(api, lease):
+    report = timed_replay(api, lease("pattern", "plus3"), [
+        *sent(0x04), 8, "R 2FFD 90", *sent(0), 8, "R 3FFD 10", *sent(0x03, 0x55), 8, "R 3FFD 80"])
+    assert report["first_mismatch"] is None
+
+
 @pytest.mark.parametrize("opcode", [0x23, 0x44, 0x87, 0x48, 0x4F])
 def test_a_control_command_with_a_flag_is_invalid(plus3, opcode):
     plus3.run(command(0x0F, 0, 0), command(opcode), result(0x80), command(0x08), result(0x20, 0))

@@ -142,7 +142,7 @@ static inline bool fdc_upd765_taking(const fdc_upd765 *chip) {
 }
 
 /* Comes before every access. No CPU makes two at one instant, so for an owner that does, and so
- * keeps no time between them, the byte is taken at once. */
+ * keeps no time between them, the byte is taken at once; and so for one that is not paced. */
 void fdc_upd765_catch_up(fdc_upd765 *chip, fdc_cable *cable);
 
 fdc_time fdc_upd765_due(const fdc_upd765 *chip);

@@ -117,7 +117,8 @@ void fdc_upd_byte_taken(fdc_upd765 *chip, fdc_cable *cable) {
 }
 
 void fdc_upd765_catch_up(fdc_upd765 *chip, fdc_cable *cable) {
-    if (chip->state == UPD_TAKE_BYTE && chip->due == cable->now + upd_time(chip, TAKE_BYTE_TIME))
+    if (chip->state == UPD_TAKE_BYTE &&
+        (!chip->paced || chip->due == cable->now + upd_time(chip, TAKE_BYTE_TIME)))
         fdc_upd_byte_taken(chip, cable);
 }
 
