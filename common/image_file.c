@@ -5,6 +5,8 @@
 #include <strings.h>
 
 #include "archive.h"
+#include "core/formats/import.h"
+#include "crew.h"
 
 /* The search for the disk in a ZIP. */
 typedef struct {
@@ -36,7 +38,8 @@ static bool read_bare(const uint8_t *bytes, size_t size, const char *name, const
     strip_wrapper(name, bare);
     fdc_import_hints hints = {.name = bare, .format = format};
     fdc_error error;
-    image->disk = fdc_import(bytes, size, &hints, &image->format, &image->warnings, &error);
+    image->disk =
+        fdc_import_with(crew_run, bytes, size, &hints, &image->format, &image->warnings, &error);
     return image->disk || FAIL_CORE(problem, &error);
 }
 

@@ -17,8 +17,8 @@ $(CLI_OBJECTS): $(BUILD)/%.o: %.c | server-packages
 $(BUILD)/cli/zip_on_demand.o: SERVER_CPPFLAGS += $(ZIP_CPPFLAGS)
 tidy/cli/zip_on_demand.c: TIDY_FLAGS += $(ZIP_CPPFLAGS)
 
-$(BUILD)/fdc: $(CLI_OBJECTS) $(COMMON_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/libfdc.a
-	$(COMPILE) $(LDFLAGS) $^ $(CLI_LIBS) $(CORE_LIBS) -o $@
+$(BUILD)/fdc: $(CLI_OBJECTS) $(COMMON_SOURCES:%.c=$(BUILD)/%.o) $(PROGRAM_CORE)
+	$(COMPILE) $(LTO) $(LDFLAGS) $^ $(CLI_LIBS) $(CORE_LIBS) -o $@
 
 install: install-cli
 install-cli: all

@@ -22,7 +22,7 @@ tidy/%: | lint-packages
 	@clang-tidy --quiet $* -- $(LINT_FLAGS) $(TIDY_FLAGS) 2>&1 | { ! grep -v 'warnings\? generated'; }
 
 lint-warnings: | lint-packages
-	@$(MAKE) -s BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' all
+	@$(MAKE) -s BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror' LTO= all
 
 lint-python: | lint-packages
 	@$(PYTHON) -m flake8 . scripts/check-layers

@@ -33,8 +33,8 @@ $(BUILD)/embedded.c: $(EMBEDDED) $(BUILD)/embedded.list scripts/embed
 $(BUILD)/embedded.o: $(BUILD)/embedded.c | server-packages
 	$(COMPILE) -c $< -o $@
 
-$(BUILD)/fdcd: $(SERVER_OBJECTS) $(BUILD)/libfdc.a
-	$(COMPILE) $(LDFLAGS) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
+$(BUILD)/fdcd: $(SERVER_OBJECTS) $(PROGRAM_CORE)
+	$(COMPILE) $(LTO) $(LDFLAGS) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
 
 # What the tests of failures and of races run; they ask for these themselves.
 $(BUILD)/tests/faults.so: tests/support/faults.c | server-packages

@@ -9,6 +9,7 @@
 #include "base/files.h"
 #include "base/json_text.h"
 #include "base/memory.h"
+#include "common/crew.h"
 #include "core/base/bytes.h"
 #include "http/listener.h"
 #include "http/server.h"
@@ -128,6 +129,7 @@ bool daemon_run(const fdcd_config *config, fdcd_problem *problem) {
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     memory_init();
     json_text_init();
+    crew_start();
     daemon_parts parts = {0};
     bool ok = start(&parts, config, problem);
     if (ok)

@@ -3,6 +3,7 @@
 #define FDC_FORMATS_FORMAT_PRIVATE_H
 
 #include "../base/bytes.h"
+#include "../base/tasks.h"
 #include "../media/compare.h"
 #include "../media/layout.h"
 #include "formats.h"
@@ -32,8 +33,9 @@ struct fdc_source {
     fdc_disk *disk; /* set by fdc_source_shape */
     fdc_notes *warnings;
     fdc_error *error;
-    fdc_layout_report laid;   /* of the track last given to fdc_source_put_sectors */
-    const fdc_disk *original; /* NULL, or what the file was just written from, to share tracks */
+    fdc_layout_report laid;     /* of the track last given to fdc_source_put_sectors */
+    const fdc_disk *original;   /* NULL, or what the file was just written from, to share tracks */
+    fdc_task_runner *run_tasks; /* or NULL */
 };
 
 /* Fails the import with FDC_BAD_IMAGE, and is false. */
@@ -52,6 +54,14 @@ bool fdc_source_shape(fdc_source *source, unsigned cylinders, unsigned sides);
 /* Lays sectors out as a track of the disk. No sectors leave it unformatted. */
 bool fdc_source_put_sectors(fdc_source *source, unsigned cylinder, unsigned side,
                             const fdc_layout *layout, const fdc_layout_sector *sectors,
+                            unsigned count);
+
+/* Reads part `index` of the file, and changes nothing of the disk but tracks of its own. */
+typedef bool fdc_track_reader(fdc_source *source, const void *context, unsigned index);
+
+/* Calls `read` for each index below `count`, perhaps on several threads. The warnings and the error
+ * are those of calling it in turn until it fails. */
+bool fdc_source_read_tracks(fdc_source *source, fdc_track_reader *read, const void *context,
                             unsigned count);
 
 /* An export under way. A writer stores what its format can hold, and need not check `file` for

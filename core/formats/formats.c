@@ -171,11 +171,15 @@ static bool read_source(fdc_source *source, const fdc_import_hints *hints) {
            (!source->warnings->text.failed || FDC_FAIL_MEMORY(source->error));
 }
 
-fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *hints,
-                     const fdc_format **format, fdc_notes *warnings, fdc_error *error) {
+fdc_disk *fdc_import_with(fdc_task_runner *run_tasks, const uint8_t *bytes, size_t size,
+                          const fdc_import_hints *hints, const fdc_format **format,
+                          fdc_notes *warnings, fdc_error *error) {
     fdc_notes unwanted = {0};
-    fdc_source source = {
-        .bytes = bytes, .size = size, .warnings = warnings ? warnings : &unwanted, .error = error};
+    fdc_source source = {.bytes = bytes,
+                         .size = size,
+                         .warnings = warnings ? warnings : &unwanted,
+                         .error = error,
+                         .run_tasks = run_tasks};
     if (!read_source(&source, hints ? hints : &(fdc_import_hints){0})) {
         fdc_disk_free(source.disk);
         source.disk = NULL;
@@ -184,4 +188,9 @@ fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *
         *format = source.format;
     fdc_notes_free(&unwanted);
     return source.disk;
+}
+
+fdc_disk *fdc_import(const uint8_t *bytes, size_t size, const fdc_import_hints *hints,
+                     const fdc_format **format, fdc_notes *warnings, fdc_error *error) {
+    return fdc_import_with(NULL, bytes, size, hints, format, warnings, error);
 }

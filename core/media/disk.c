@@ -46,8 +46,11 @@ bool fdc_disk_equal(const fdc_disk *a, const fdc_disk *b) {
 void fdc_disk_put(fdc_disk *disk, unsigned cylinder, unsigned side, fdc_track *track) {
     fdc_track_release(disk->tracks[cylinder][side]);
     disk->tracks[cylinder][side] = track;
-    disk->cylinders = FDC_MAX(disk->cylinders, cylinder + 1);
-    disk->sides = FDC_MAX(disk->sides, side + 1);
+    /* Not written unless they grow, so that threads can fill a disk's places side by side. */
+    if (cylinder >= disk->cylinders)
+        disk->cylinders = cylinder + 1;
+    if (side >= disk->sides)
+        disk->sides = side + 1;
 }
 
 static fdc_track *resample(const fdc_track *track, uint32_t length) {

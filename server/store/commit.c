@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/crew.h"
 #include "private.h"
 #include "server/base/clock.h"
 
@@ -84,7 +85,7 @@ static bool prepare(commit_plan *plan) {
         find_new_tracks(&plan->images[i]);
         tracks += plan->images[i].track_count;
     }
-    crew_run(plan->store->crew, pack_part, plan, 1 + tracks);
+    crew_run(pack_part, plan, 1 + tracks);
     return !plan->short_of_memory;
 }
 

@@ -6,7 +6,6 @@
 
 #include "compression.h"
 #include "head_cache.h"
-#include "server/base/crew.h"
 #include "store.h"
 #include "track_cache.h"
 #include "writer.h"
@@ -27,7 +26,6 @@ struct fdcd_store {
     fdcd_db *idle_readers[STORE_READERS];
     unsigned idle_count;
 
-    fdcd_crew *crew;
     fdcd_compression compression;
     fdcd_track_cache *tracks;
     fdcd_head_cache heads;

@@ -28,7 +28,7 @@ static bool open_readers(fdcd_store *store, fdcd_problem *problem) {
 }
 
 static bool start(fdcd_store *store, const char *path, bool serve, fdcd_problem *problem) {
-    if (!store->tracks || !store->crew)
+    if (!store->tracks)
         return FAIL_MEMORY(problem);
     if (serve) {
         store->claim = schema_claim(path, problem);
@@ -54,7 +54,6 @@ fdcd_store *store_open(const char *path, bool serve, fdcd_problem *problem) {
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     store->claim = -1;
     store->tracks = track_cache_new();
-    store->crew = crew_start();
     pthread_mutex_init(&store->reader_mutex, NULL);
     pthread_cond_init(&store->reader_returned, NULL);
     compression_init(&store->compression);
@@ -75,7 +74,6 @@ void store_close(fdcd_store *store) {
     /* Last: closing any descriptor of the file drops SQLite's locks on it. */
     if (store->claim >= 0)
         close(store->claim);
-    crew_stop(store->crew);
     compression_clear(&store->compression);
     head_cache_clear(&store->heads);
     track_cache_free(store->tracks);

@@ -67,7 +67,7 @@ bool fdc_merge_weaken(fdc_merger *merge, const fdc_reading *readings, unsigned c
 bool fdc_merge_is_worthwhile(const fdc_merger *merge);
 
 /* Each makes one track of the disk. They touch nothing but that track's place and the source's
- * warnings and error, so tracks can be made side by side, each with a copy of the source. */
+ * warnings and error, as `fdc_source_read_tracks` needs. */
 bool fdc_source_put_flux(fdc_source *source, unsigned cylinder, unsigned side,
                          const fdc_revolution *revolutions, unsigned count);
 bool fdc_source_put_readings(fdc_source *source, unsigned cylinder, unsigned side,

@@ -103,8 +103,8 @@ static size_t convert(const uint8_t *samples, size_t count, uint16_t tick_ns, ui
     return added;
 }
 
-/* Depends on no other track. */
-static bool read_track(fdc_source *source, const scp_track *track) {
+static bool read_track(fdc_source *source, const void *tracks, unsigned slot) {
+    const scp_track *track = (const scp_track *)tracks + slot;
     if (!track->count)
         return true;
     uint32_t *intervals = malloc(track->samples * sizeof *intervals), *next = intervals;
@@ -146,14 +146,14 @@ static bool read_tracks(fdc_source *source) {
     if (!fdc_source_shape(source, consecutive ? slots : (slots + 1) / 2, sides))
         return false;
     uint64_t budget = 2 * (uint64_t)source->size;
+    scp_track tracks[SCP_SLOTS];
     for (unsigned slot = 0; slot < slots; slot++) {
-        scp_track track = {.cylinder = consecutive ? slot : slot / 2,
-                           .side = consecutive ? only_side - 1 : slot % 2};
-        if (offsets[slot] &&
-            !(find_track(source, offsets[slot], &budget, &track) && read_track(source, &track)))
+        tracks[slot] = (scp_track){.cylinder = consecutive ? slot : slot / 2,
+                                   .side = consecutive ? only_side - 1 : slot % 2};
+        if (offsets[slot] && !find_track(source, offsets[slot], &budget, &tracks[slot]))
             return false;
     }
-    return true;
+    return fdc_source_read_tracks(source, read_track, tracks, slots);
 }
 
 static bool read_scp(fdc_source *source) {

@@ -1,0 +1,91 @@
+#include "crew.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+#include "core/base/bytes.h"
+
+enum {
+    MOST_HELPERS = 3,
+    FEWEST_SHARED_TASKS = 16, /* fewer are done before a helper is awake */
+};
+
+typedef struct {
+    fdc_task *task;
+    void *context;
+    unsigned count;
+    atomic_uint next;
+    unsigned helpers; /* that are in it now */
+} batch;
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t work_offered = PTHREAD_COND_INITIALIZER,
+                      helper_left = PTHREAD_COND_INITIALIZER;
+static batch *offered;
+
+static void work_through(batch *work) {
+    for (unsigned index; (index = work->next++) < work->count;)
+        work->task(work->context, index);
+}
+
+static void *help(void *unused) {
+    pthread_mutex_lock(&mutex);
+    for (;;) {
+        batch *work = offered;
+        if (!work || work->next >= work->count) {
+            pthread_cond_wait(&work_offered, &mutex);
+            continue;
+        }
+        work->helpers++;
+        pthread_mutex_unlock(&mutex);
+        work_through(work);
+        pthread_mutex_lock(&mutex);
+        if (--work->helpers == 0)
+            pthread_cond_broadcast(&helper_left);
+    }
+    return unused;
+}
+
+static void start_helpers(void) {
+    cpu_set_t cores;
+    int spare = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) - 1 : 0;
+    pthread_t thread;
+    for (int i = 0; i < FDC_MIN(spare, MOST_HELPERS); i++)
+        if (pthread_create(&thread, NULL, help, NULL) == 0)
+            pthread_detach(thread);
+}
+
+void crew_start(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start_helpers);
+}
+
+static bool offer(batch *work) {
+    crew_start();
+    pthread_mutex_lock(&mutex);
+    bool is_free = !offered;
+    if (is_free)
+        offered = work;
+    pthread_mutex_unlock(&mutex);
+    if (is_free)
+        pthread_cond_broadcast(&work_offered);
+    return is_free;
+}
+
+static void withdraw(batch *work) {
+    pthread_mutex_lock(&mutex);
+    offered = NULL;
+    while (work->helpers)
+        pthread_cond_wait(&helper_left, &mutex);
+    pthread_mutex_unlock(&mutex);
+}
+
+void crew_run(fdc_task *task, void *context, unsigned count) {
+    batch work = {.task = task, .context = context, .count = count};
+    bool shared = count >= FEWEST_SHARED_TASKS && offer(&work);
+    work_through(&work);
+    if (shared)
+        withdraw(&work);
+}

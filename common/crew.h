@@ -1,0 +1,14 @@
+/* The process's spare threads, which help a caller through independent tasks. */
+#ifndef FDCD_COMMON_CREW_H
+#define FDCD_COMMON_CREW_H
+
+#include "core/base/tasks.h"
+
+/* Starts them now, not at their first use. On one core there are none. */
+void crew_start(void);
+
+/* An `fdc_task_runner`. The caller works too, and alone while the crew serves another, so it never
+ * queues. */
+void crew_run(fdc_task *task, void *context, unsigned count);
+
+#endif
