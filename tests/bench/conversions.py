@@ -6,7 +6,7 @@ from collections import defaultdict
 from support.cli import FDC
 
 from .flux_file import as_a_drive_reads
-from .measure import faster, full_trd, medians, no_slower, run, scratch, session, timed
+from .measure import faster, full_trd, medians, no_slower, run, session, timed
 from .peers import TO_CELLS, TO_TRD, peer_convert
 
 ROUNDS = 11
@@ -69,21 +69,25 @@ def convert():
         faster(work, took[target, ours], "floptool", took[target, "floptool"], floptool_aim)
 
 
-def flux_round(scp, content):
+def flux_round(api, scp, content):
     back = scp.with_name("back.trd")
-    ours = fdc_convert(scp, back)
+    command = fdc_convert(scp, back)
     assert back.read_bytes() == content
-    return ours, timed(run, "md5sum", scp)[0]
+    back.unlink()
+    http = http_convert(api, scp, back)
+    assert back.read_bytes() == content
+    return command, http, timed(run, "md5sum", scp)[0]
 
 
 def flux():
     content = full_trd()
-    with scratch() as folder:
-        trd, clean, scp = (folder / name for name in ("in.trd", "clean.scp", "in.scp"))
+    with session() as api:
+        trd, clean, scp = (api.folder / name for name in ("in.trd", "clean.scp", "in.scp"))
         trd.write_bytes(content)
         fdc_convert(trd, clean)
         for revolutions, words in ((1, "one revolution"), (5, "five revolutions")):
             scp.write_bytes(as_a_drive_reads(clean.read_bytes(), revolutions))
-            ours, peer = medians([flux_round(scp, content) for _ in range(ROUNDS)])
-            no_slower(f"`fdc convert`, SCP of {words} ({scp.stat().st_size / 1e6:.0f} MB) to TRD",
-                      ours, "`md5sum`", peer, 4)
+            *ours, peer = medians([flux_round(api, scp, content) for _ in range(ROUNDS)])
+            for way, took in zip(("`fdc convert`", "HTTP and durable"), ours):
+                no_slower(f"{way}, SCP of {words} ({scp.stat().st_size / 1e6:.0f} MB) to TRD", took,
+                          "`md5sum`", peer, 4)
