@@ -28,8 +28,8 @@ CORE_LIBS := -lz
 COMMON_SOURCES := $(sort $(shell find common -name '*.c'))
 SERVER_SOURCES := $(sort $(shell find server -name '*.c')) $(COMMON_SOURCES)
 
-# The programs have their own build of the core, optimised as a whole, which makes the controller
-# 1.7 times as fast. libfdc.a stays plain, for any compiler to link. `make LTO=` builds sooner.
+# The programs have their own build of the core, optimised as a whole. libfdc.a stays plain, for any
+# compiler to link. `make LTO=` builds sooner.
 LTO ?= $(if $(SANITIZE)$(findstring clang,$(shell $(CC) --version 2>/dev/null)),,-flto=auto)
 LTO := $(LTO)
 PROGRAM_CORE := $(if $(LTO),$(CORE_SOURCES:%.c=$(BUILD)/whole/%.o),$(BUILD)/libfdc.a)
@@ -46,7 +46,11 @@ $(BUILD)/core/%.o: core/%.c | core-packages
 
 $(BUILD)/whole/core/%.o: core/%.c | core-packages
 	@mkdir -p $(@D)
-	$(COMPILE) $(LTO) -MMD -MP -c $< -o $@
+	$(COMPILE) $(LTO) $(INLINING) -MMD -MP -c $< -o $@
+
+# Each of the controller's events passes through small functions on all of these floors.
+$(foreach floor,media chips boards host driver,$(BUILD)/whole/core/$(floor)/%.o): \
+	INLINING := --param max-inline-insns-auto=120 --param inline-unit-growth=100
 
 $(BUILD)/libfdc.a: $(CORE_OBJECTS)
 	@rm -f $@

@@ -4,7 +4,7 @@
 
 #include "../base/bytes.h"
 #include "../media/crc.h"
-#include "../media/writer.h"
+#include "channel_private.h"
 #include "defects_private.h"
 #include "detector_private.h"
 
@@ -169,7 +169,7 @@ fdc_time fdc_channel_next_raw(fdc_channel *channel, const fdc_cable *cable, uint
 }
 
 /* NULL where the drive passes no write current. */
-static fdc_track *written_track(const fdc_channel *channel, fdc_cable *cable) {
+static inline fdc_track *written_track(const fdc_channel *channel, fdc_cable *cable) {
     const fdc_drive *drive = fdc_cable_drive(cable);
     if (!fdc_drive_spins(drive) || fdc_drive_protected(drive))
         return NULL;
@@ -178,7 +178,7 @@ static fdc_track *written_track(const fdc_channel *channel, fdc_cable *cable) {
 }
 
 /* Writes all but the last `kept` queued cells. */
-static void write_queue(fdc_channel *channel, fdc_cable *cable, unsigned kept) {
+static inline void write_queue(fdc_channel *channel, fdc_cable *cable, unsigned kept) {
     if (channel->queued_count <= kept)
         return;
     fdc_track *track = written_track(channel, cable);
@@ -269,27 +269,32 @@ fdc_time fdc_channel_read_block(fdc_channel *channel, const fdc_cable *cable, ui
     return fdc_channel_skip(channel, 1);
 }
 
-/* Puts bytes straight onto the track, with nothing queued. */
-static void write_through(fdc_channel *channel, fdc_cable *cable, const uint8_t *bytes,
-                          size_t count) {
-    fdc_writer writer = {written_track(channel, cable),
-                         (uint32_t)(channel->position % channel->length), channel->encoding,
-                         channel->crc, channel->previous_bit};
-    if (writer.track)
-        fdc_write_bytes(&writer, bytes, count);
-    channel->crc = writer.track ? writer.crc : fdc_crc(channel->crc, bytes, count);
-    channel->previous_bit = bytes[count - 1] & 1;
+fdc_writer fdc_channel_begin_run(fdc_channel *channel, fdc_cable *cable) {
+    write_queue(channel, cable, 0);
+    return (fdc_writer){written_track(channel, cable),
+                        (uint32_t)(channel->position % channel->length), channel->encoding,
+                        channel->crc, channel->previous_bit};
+}
+
+void fdc_channel_end_run(fdc_channel *channel, const fdc_writer *writer, size_t count) {
+    channel->crc = writer->crc;
+    channel->previous_bit = writer->previous_bit;
     channel->position += count * fdc_byte_cells(channel->encoding);
 }
 
 fdc_time fdc_channel_write_block(fdc_channel *channel, fdc_cable *cable, uint8_t first,
                                  const uint8_t *bytes, size_t count) {
-    fdc_time due = fdc_channel_write(channel, cable, first);
     if (count == 1)
-        return due;
-    write_queue(channel, cable, 0);
-    if (count > 2)
-        write_through(channel, cable, bytes, count - 2);
+        return fdc_channel_write(channel, cable, first);
+    fdc_writer writer = fdc_channel_begin_run(channel, cable);
+    if (writer.track) {
+        fdc_write_cells(&writer, fdc_encode_byte(writer.encoding, first, writer.previous_bit));
+        fdc_write_bytes(&writer, bytes, count - 2);
+    } else {
+        writer.crc = fdc_crc(fdc_crc_byte(writer.crc, first), bytes, count - 2);
+        writer.previous_bit = (count > 2 ? bytes[count - 3] : first) & 1;
+    }
+    fdc_channel_end_run(channel, &writer, count - 1);
     return fdc_channel_write(channel, cable, bytes[count - 2]);
 }
 

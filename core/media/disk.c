@@ -61,13 +61,10 @@ static fdc_track *resample(const fdc_track *track, uint32_t length) {
     return copy;
 }
 
-fdc_track *fdc_disk_writable(fdc_disk *disk, unsigned cylinder, unsigned side, uint32_t length) {
+/* Apart, since `fdc_disk_writable` runs for each byte and this once a track. */
+__attribute__((noinline)) static fdc_track *make_private(fdc_disk *disk, unsigned cylinder,
+                                                         unsigned side, uint32_t length) {
     fdc_track *track = disk->tracks[cylinder][side];
-    if (track && track->length == length &&
-        __atomic_load_n(&track->references, __ATOMIC_ACQUIRE) == 1) {
-        track->origin = 0;
-        return track;
-    }
     if (!track)
         track = fdc_track_new(length);
     else if (fdc_rate_locks(track->length, length))
@@ -79,4 +76,14 @@ fdc_track *fdc_disk_writable(fdc_disk *disk, unsigned cylinder, unsigned side, u
     else
         disk->out_of_memory = true;
     return track;
+}
+
+fdc_track *fdc_disk_writable(fdc_disk *disk, unsigned cylinder, unsigned side, uint32_t length) {
+    fdc_track *track = disk->tracks[cylinder][side];
+    if (track && track->length == length &&
+        __atomic_load_n(&track->references, __ATOMIC_ACQUIRE) == 1) {
+        track->origin = 0;
+        return track;
+    }
+    return make_private(disk, cylinder, side, length);
 }

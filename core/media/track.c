@@ -58,16 +58,16 @@ bool fdc_track_equal(const fdc_track *a, const fdc_track *b) {
 }
 
 /* `count` is 1..32, and the cells do not cross the index. */
-static void put_bits(uint8_t *bits, uint32_t cell, uint32_t value, unsigned count) {
+static inline void put_bits(uint8_t *bits, uint32_t cell, uint32_t value, unsigned count) {
     unsigned shift = 64 - cell % 8 - count;
     uint64_t mask = ((UINT64_C(1) << count) - 1) << shift;
     uint8_t *at = bits + cell / 8;
     fdc_put_be64(at, (fdc_get_be64(at) & ~mask) | ((uint64_t)value << shift & mask));
 }
 
-void fdc_track_put(fdc_track *track, uint32_t cell, uint32_t value, unsigned count) {
-    if (cell >= track->length)
-        cell %= track->length;
+__attribute__((noinline)) static void put_round_the_ring(fdc_track *track, uint32_t cell,
+                                                         uint32_t value, unsigned count) {
+    cell %= track->length;
     for (; count; cell = 0) {
         unsigned part = FDC_MIN(count, track->length - cell);
         count -= part;
@@ -75,6 +75,13 @@ void fdc_track_put(fdc_track *track, uint32_t cell, uint32_t value, unsigned cou
         if (track->weak)
             put_bits(track->weak, cell, 0, part);
     }
+}
+
+void fdc_track_put(fdc_track *track, uint32_t cell, uint32_t value, unsigned count) {
+    if (count && (uint64_t)cell + count <= track->length && !track->weak)
+        put_bits(track->cells, cell, value, count);
+    else
+        put_round_the_ring(track, cell, value, count);
 }
 
 bool fdc_track_add_weak_mask(fdc_track *track) {

@@ -1,6 +1,8 @@
 /* Read Track and Write Track, which run from index to index. */
-#include "../../base/bytes.h"
+#include <string.h>
+
 #include "../../media/crc.h"
+#include "../channel_private.h"
 #include "wd179x_private.h"
 
 enum {
@@ -16,27 +18,21 @@ void fdc_wd_start_track(fdc_wd179x *chip, fdc_cable *cable) {
     }
 }
 
-/* In FM too the two sync bytes are put in, but with all their clocks. */
-static fdc_time write_sync(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
-    uint32_t cells = byte == FDC_WD_WRITE_A1 ? FDC_MFM_A1 : FDC_MFM_C2;
-    fdc_time due = channel->encoding == FDC_FM
-                       ? fdc_channel_write(channel, cable, fdc_decode_byte(FDC_MFM, cells))
-                       : fdc_channel_write_cells(channel, cable, cells);
-    if (byte == FDC_WD_WRITE_A1)
-        channel->crc = FDC_CRC_AFTER_SYNC;
-    return due;
-}
-
-/* Any byte from F5 on but F7. */
-static fdc_time write_control(fdc_channel *channel, fdc_cable *cable, uint8_t byte) {
-    if (byte < FDC_WD_WRITE_CRC)
-        return write_sync(channel, cable, byte);
-    uint8_t clock = byte == FDC_MARK_INDEX ? FDC_FM_INDEX_CLOCK : FDC_FM_CLOCK;
-    if (byte == FDC_MARK_ID || fdc_mark_is_data(byte)) {
-        clock = FDC_FM_MARK_CLOCK;
-        channel->crc = FDC_CRC_PRESET;
+/* The cells of any byte from F5 on but F7, and the CRC after them. In FM too the two sync bytes are
+ * put in, but with all their clocks. */
+static inline uint32_t control_cells(fdc_encoding encoding, uint8_t byte, uint16_t *crc) {
+    if (byte < FDC_WD_WRITE_CRC) {
+        bool a1 = byte == FDC_WD_WRITE_A1;
+        uint32_t cells = a1 ? FDC_MFM_A1 : FDC_MFM_C2;
+        uint8_t sync = fdc_decode_byte(FDC_MFM, cells);
+        *crc = a1 ? FDC_CRC_AFTER_SYNC : fdc_crc_byte(*crc, sync);
+        return encoding == FDC_FM ? fdc_fm_cells(sync, FDC_FM_CLOCK) : cells;
     }
-    return fdc_channel_write_cells(channel, cable, fdc_fm_cells(byte, clock));
+    bool opens_field = byte == FDC_MARK_ID || fdc_mark_is_data(byte);
+    *crc = fdc_crc_byte(opens_field ? FDC_CRC_PRESET : *crc, byte);
+    return fdc_fm_cells(byte, opens_field              ? FDC_FM_MARK_CLOCK
+                              : byte == FDC_MARK_INDEX ? FDC_FM_INDEX_CLOCK
+                                                       : FDC_FM_CLOCK);
 }
 
 static bool is_plain(uint8_t byte, bool fm) {
@@ -48,17 +44,26 @@ static bool is_control(const fdc_wd179x *chip, uint8_t byte) {
     return !chip->after_crc && !is_plain(byte, chip->pins.fm);
 }
 
-static void write_byte(fdc_wd179x *chip, fdc_cable *cable) {
+/* Returns when the next byte is due. */
+static fdc_time queue_byte(fdc_wd179x *chip, fdc_cable *cable, uint8_t byte) {
     fdc_channel *channel = &chip->channel;
-    uint8_t byte = wd_take(chip);
     bool control = is_control(chip, byte);
     chip->after_crc = control && byte == FDC_WD_WRITE_CRC;
-    chip->drq = true;
+    if (!control)
+        return fdc_channel_write(channel, cable, byte);
     if (chip->after_crc)
-        wd_enter(chip, WD_WRITE_TRACK_CRC, fdc_channel_write_crc(channel, cable));
-    else
-        wd_enter(chip, WD_WRITE_TRACK,
-                 (control ? write_control : fdc_channel_write)(channel, cable, byte));
+        return fdc_channel_write_crc(channel, cable);
+    uint16_t crc = channel->crc;
+    fdc_time due =
+        fdc_channel_write_cells(channel, cable, control_cells(channel->encoding, byte, &crc));
+    channel->crc = crc;
+    return due;
+}
+
+static void write_byte(fdc_wd179x *chip, fdc_cable *cable) {
+    fdc_time due = queue_byte(chip, cable, wd_take(chip));
+    chip->drq = true;
+    wd_enter(chip, chip->after_crc ? WD_WRITE_TRACK_CRC : WD_WRITE_TRACK, due);
 }
 
 static void read_on(fdc_wd179x *chip, fdc_cable *cable) {
@@ -94,41 +99,55 @@ void fdc_wd_track_index(fdc_wd179x *chip, fdc_cable *cable) {
 }
 
 static size_t count_plain(const uint8_t *bytes, size_t count, bool fm) {
-    size_t plain = 0;
-    for (; plain + 8 <= count; plain += 8) { /* eight at a time while none is Fx */
-        uint64_t word = fdc_get_be64(bytes + plain);
-        word &= word << 2;
-        if (word & word << 1 & UINT64_C(0x8080808080808080))
-            break;
+    if (!fm) {
+        const uint8_t *a1 = memchr(bytes, FDC_WD_WRITE_A1, count);
+        count = a1 ? (size_t)(a1 - bytes) : count;
+        const uint8_t *c2 = memchr(bytes, FDC_WD_WRITE_C2, count);
+        return c2 ? (size_t)(c2 - bytes) : count;
     }
+    size_t plain = 0;
     while (plain < count && is_plain(bytes[plain], fm))
         plain++;
     return plain;
 }
 
-/* It ends at a CRC, whose two bytes break the rhythm of the requests. */
+/* None of the bytes is F7, or comes just after one. */
+static void write_run(fdc_wd179x *chip, fdc_cable *cable, const uint8_t *bytes, size_t count) {
+    fdc_writer writer = fdc_channel_begin_run(&chip->channel, cable);
+    size_t done = 0;
+    while (writer.track && done < count) {
+        if (is_plain(bytes[done], chip->pins.fm)) {
+            size_t plain = count_plain(bytes + done, count - done, chip->pins.fm);
+            fdc_write_bytes(&writer, bytes + done, plain);
+            done += plain;
+        } else {
+            uint16_t crc = writer.crc;
+            fdc_write_cells(&writer, control_cells(writer.encoding, bytes[done++], &crc));
+            writer.crc = crc;
+        }
+    }
+    fdc_channel_end_run(&chip->channel, &writer, done);
+    while (done < count)
+        queue_byte(chip, cable, bytes[done++]);
+}
+
+/* It ends at a CRC, whose two bytes break the rhythm of the requests. The data register runs one
+ * byte ahead, and the last byte written stays queued, as it has not passed the head yet. */
 fdc_block fdc_wd_write_track_block(fdc_wd179x *chip, fdc_cable *cable, const uint8_t *bytes,
                                    size_t count) {
-    uint8_t next = chip->data;
-    if (next == FDC_WD_WRITE_CRC)
+    if (chip->data == FDC_WD_WRITE_CRC)
         return (fdc_block){0};
-    fdc_channel *channel = &chip->channel;
-    fdc_block block = fdc_channel_plan(channel, count, chip->index_due);
-    size_t done = 0;
-    for (bool fm = chip->pins.fm; done < block.count && next != FDC_WD_WRITE_CRC;) {
-        size_t run = 1;
-        if (!is_control(chip, next)) {
-            run += count_plain(bytes + done, block.count - done - 1, fm);
-            chip->due = fdc_channel_write_block(channel, cable, next, bytes + done, run);
-        } else {
-            chip->due = write_control(channel, cable, next);
-        }
-        chip->after_crc = false;
-        done += run;
-        next = bytes[done - 1];
+    fdc_block block = fdc_channel_plan(&chip->channel, count, chip->index_due);
+    if (!block.count)
+        return block;
+    const uint8_t *crc = memchr(bytes, FDC_WD_WRITE_CRC, block.count);
+    if (crc)
+        block.count = (uint32_t)(crc - bytes) + 1;
+    chip->due = queue_byte(chip, cable, chip->data);
+    if (block.count > 1) {
+        write_run(chip, cable, bytes, block.count - 2);
+        chip->due = queue_byte(chip, cable, bytes[block.count - 2]);
     }
-    block.count = (uint32_t)done;
-    if (done)
-        cable->now = fdc_block_end(&block);
+    cable->now = fdc_block_end(&block);
     return block;
 }
