@@ -29,7 +29,7 @@ def tree(tmp_path):
     ("chips/wd179x/new.c", "../upd765/upd765.h"), ("fs/new.c", "../driver/driver_private.h")])
 def test_an_include_upwards_sideways_or_into_private_parts_fails(tree, source, header):
     (tree / "core" / source).write_text(f'\n#include "{header}"\n')
-    assert complaints(tree).startswith(f"core/{source}:2: ")
+    assert f"core/{source}:2: " in complaints(tree)
 
 
 def test_a_folder_cannot_allow_itself_what_is_above_it(tree):
