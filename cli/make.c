@@ -1,4 +1,5 @@
 #include "change.h"
+#include "common/crew.h"
 #include "core/fs/formatting.h"
 
 enum {
@@ -54,8 +55,10 @@ static bool format_and_mount(cli_change *change, fdc_formatting *job) {
     if (!disk)
         return FDC_FAIL_MEMORY(&change->error);
     fdc_unit unit = fdc_formatting_prepare(job, disk, true);
-    return fdc_station_start(drive, fdc_board_default(job->board), &unit, 1, &change->error) &&
-           fdc_formatting_run(job, &drive->driver, &change->error) &&
+    if (!fdc_station_start(drive, fdc_board_default(job->board), &unit, 1, &change->error))
+        return false;
+    drive->host.run_tasks = crew_run;
+    return fdc_formatting_run(job, &drive->driver, &change->error) &&
            (change->fs = fdc_fs_mount(&drive->driver, &change->error));
 }
 

@@ -8,8 +8,7 @@
 #include "core/base/bytes.h"
 
 enum {
-    MOST_HELPERS = 3,
-    FEWEST_SHARED_TASKS = 16, /* fewer are done before a helper is awake */
+    MOST_HELPERS = 3
 };
 
 typedef struct {
@@ -84,7 +83,7 @@ static void withdraw(batch *work) {
 
 void crew_run(fdc_task *task, void *context, unsigned count) {
     batch work = {.task = task, .context = context, .count = count};
-    bool shared = count >= FEWEST_SHARED_TASKS && offer(&work);
+    bool shared = count > 1 && offer(&work);
     work_through(&work);
     if (shared)
         withdraw(&work);

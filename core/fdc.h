@@ -16,6 +16,7 @@ extern "C" {
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/sentence_list.h"
+#include "base/tasks.h"
 #include "boards/board.h"
 #include "chips/channel.h"
 #include "chips/drive.h"

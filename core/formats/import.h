@@ -5,7 +5,8 @@
 #include "../base/tasks.h"
 #include "formats.h"
 
-/* As `fdc_import`, and with the same result. Tracks that take long to decode go to `run_tasks`. */
+/* As `fdc_import`, and with the same result. Flux and grids of sectors go track by track to
+ * `run_tasks`. */
 fdc_disk *fdc_import_with(fdc_task_runner *run_tasks, const uint8_t *bytes, size_t size,
                           const fdc_import_hints *hints, const fdc_format **format,
                           fdc_notes *warnings, fdc_error *error);

@@ -6,6 +6,7 @@
 #ifndef FDC_HOST_HOST_H
 #define FDC_HOST_HOST_H
 
+#include "../base/tasks.h"
 #include "journal.h"
 
 #define FDC_ACCESS_TIME FDC_US(4)
@@ -41,6 +42,7 @@ typedef struct {
     /* At most one of these, by what it did first within a µPD765's command. */
     bool polls; /* it read the main status, so it answers for any haste after that */
     bool hasty; /* it went on before a byte was taken, so each is taken at once */
+    fdc_task_runner *run_tasks; /* the owner may set it, for formatting to use a second thread */
 } fdc_host;
 
 void fdc_host_init(fdc_host *host, fdc_board *board, fdc_journal *journal);

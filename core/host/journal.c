@@ -4,10 +4,12 @@
 
 #include "../base/bytes.h"
 #include "journal_private.h"
+#include "journal_splice.h"
 
 enum {
-    LONGEST_EVENT = 64
-}; /* without a block's bytes */
+    LONGEST_EVENT = 64, /* without a block's bytes */
+    COMMANDS_SIZE_LIMIT = FDC_JOURNAL_COMMAND_LIMIT * JOURNAL_COMMAND_SIZE,
+};
 
 static uint8_t *put_varint(uint8_t *at, uint64_t value) {
     for (; value >= 0x80; value >>= 7)
@@ -110,7 +112,7 @@ void fdc_journal_begin(fdc_journal *journal, const fdc_board *board) {
 
 void fdc_journal_command(fdc_journal *journal, const fdc_command_record *command) {
     fdc_buffer *commands = &journal->commands;
-    if (commands->size >= (size_t)FDC_JOURNAL_COMMAND_LIMIT * JOURNAL_COMMAND_SIZE) {
+    if (commands->size >= COMMANDS_SIZE_LIMIT) {
         journal->commands_cut = true;
         return;
     }
@@ -128,6 +130,28 @@ void fdc_journal_command(fdc_journal *journal, const fdc_command_record *command
                             command->side,      command->sector,    command->status[0],
                             command->status[1], command->status[2], command->ignored};
     memcpy(at + 20, rest, sizeof rest);
+}
+
+fdc_time fdc_journal_restart(fdc_journal *journal) {
+    journal->events.size = journal->commands.size = journal->longest_size = 0;
+    return journal->last;
+}
+
+static bool is_whole(const fdc_journal *journal) {
+    return !journal->events_cut && !journal->commands_cut;
+}
+
+/* An event's time and a repeated block's place are both relative, so the bytes can move. */
+bool fdc_journal_splice(fdc_journal *journal, const fdc_journal *sequel, fdc_time start) {
+    if (journal->last != start || !is_whole(journal) || !is_whole(sequel) ||
+        journal->events.size + sequel->events.size >= journal->event_limit ||
+        journal->commands.size + sequel->commands.size >= COMMANDS_SIZE_LIMIT)
+        return false;
+    fdc_buffer_append(&journal->events, sequel->events.data, sequel->events.size);
+    fdc_buffer_append(&journal->commands, sequel->commands.data, sequel->commands.size);
+    journal->events.failed |= sequel->events.failed || sequel->commands.failed;
+    journal->last = sequel->last;
+    return true;
 }
 
 bool fdc_journal_pack(const fdc_journal *journal, fdc_buffer *blob) {

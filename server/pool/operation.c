@@ -1,6 +1,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "common/crew.h"
 #include "common/text.h"
 #include "private.h"
 
@@ -138,6 +139,7 @@ fdc_host *operation_start_host(fdcd_operation *operation, fdc_board *board) {
     fdc_host *host = &operation->host;
     fdc_host_init(host, board, operation->unlogged ? NULL : &operation->journal);
     note_other_units(operation, board);
+    host->run_tasks = crew_run;
     host->progress = operation->progress;
     host->progress_context = operation->progress_context;
     operation->start = fdc_host_now(host);

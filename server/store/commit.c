@@ -8,6 +8,10 @@
 #include "private.h"
 #include "server/base/clock.h"
 
+enum {
+    FEWEST_SHARED_TRACKS = 8 /* fewer are packed before a helper is awake */
+};
+
 /* A track that is not the stored one of its place. */
 typedef struct {
     const fdc_track *cells;
@@ -85,7 +89,11 @@ static bool prepare(commit_plan *plan) {
         find_new_tracks(&plan->images[i]);
         tracks += plan->images[i].track_count;
     }
-    crew_run(pack_part, plan, 1 + tracks);
+    if (tracks >= FEWEST_SHARED_TRACKS)
+        crew_run(pack_part, plan, 1 + tracks);
+    else
+        for (unsigned i = 0; i <= tracks; i++)
+            pack_part(plan, i);
     return !plan->short_of_memory;
 }
 

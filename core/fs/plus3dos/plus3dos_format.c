@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "../../driver/each_track.h"
 #include "plus3dos_private.h"
 
 enum {
@@ -10,6 +11,12 @@ enum {
     LEAD = 146, /* what the µPD765 writes before the first sector */
     DOUBLE_TRACK = 0x80,
 };
+
+typedef struct {
+    const fdc_plus3dos_spec *spec;
+    unsigned first_sector;
+    bool verify;
+} track_format;
 
 /* Larger disks take 2K blocks, and with two sides and 80 cylinders are the PCW's 720K format. */
 static fdc_plus3dos_spec spec_for(unsigned cylinders, unsigned sides) {
@@ -24,8 +31,11 @@ static fdc_plus3dos_spec spec_for(unsigned cylinders, unsigned sides) {
 }
 
 /* A CPC needs the time of a sector between two, so it numbers every other place. */
-static bool format_track(fdc_driver *driver, const fdc_plus3dos_spec *spec, unsigned first_sector,
-                         fdc_place place, bool verify, fdc_error *error) {
+static bool format_track(fdc_driver *driver, fdc_place place, const void *context,
+                         fdc_error *error) {
+    const track_format *wanted = context;
+    const fdc_plus3dos_spec *spec = wanted->spec;
+    unsigned first_sector = wanted->first_sector;
     fdc_plan plan;
     plan.index_mark = 92;
     plan.count = spec->sectors;
@@ -40,9 +50,8 @@ static bool format_track(fdc_driver *driver, const fdc_plus3dos_spec *spec, unsi
                               .fill = FDC_PLUS3DOS_UNUSED,
                               .gap2 = (uint8_t)fdc_gap2_bytes(FDC_MFM)};
     fdc_plan_space(&plan, LEAD, spec->format_gap);
-    return fdc_driver_seek(driver, place.cylinder, place.side, error) &&
-           fdc_driver_format(driver, &plan, error) &&
-           (!verify || fdc_driver_verify(driver, &plan, 0, error));
+    return fdc_driver_format(driver, &plan, error) &&
+           (!wanted->verify || fdc_driver_verify(driver, &plan, 0, error));
 }
 
 /* The usual disk goes without a specification, as the ROM leaves it. */
@@ -59,15 +68,11 @@ static bool write_spec(fdc_driver *driver, const fdc_plus3dos_spec *spec, fdc_er
 
 static bool format(fdc_driver *driver, const fdc_format_request *request, fdc_plus3dos_spec spec,
                    unsigned first_sector, unsigned *free_sectors, fdc_error *error) {
-    unsigned total = request->cylinders * request->sides;
-    if (!fdc_driver_extend(driver, request->cylinders, request->sides, error))
+    track_format wanted = {&spec, first_sector, request->verify};
+    if (!fdc_driver_extend(driver, request->cylinders, request->sides, error) ||
+        !fdc_driver_each_track(driver, request->cylinders, request->sides, format_track, &wanted,
+                               error))
         return false;
-    for (unsigned i = 0; i < total; i++) {
-        fdc_place place = {i / request->sides, i % request->sides, 0};
-        if (!format_track(driver, &spec, first_sector, place, request->verify, error) ||
-            !fdc_host_progress(driver->host, i + 1, total, error))
-            return false;
-    }
     fdc_fs *fs = write_spec(driver, &spec, error) ? fdc_fs_mount(driver, error) : NULL;
     bool ok = fs && fdc_fs_set_label(fs, request->label, request->label_size, error);
     *free_sectors = ok ? fs->catalogue.free_sectors : 0;
