@@ -1,10 +1,13 @@
 #include "memory.h"
 
 #include <malloc.h>
+#include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum {
+    HUGE_PAGE = 2 << 20,
     FIRST_PAUSE_US = 500,
     LAST_PAUSE_US = 64000
 };
@@ -41,6 +44,12 @@ void memory_init(void) {
 void memory_give_back(void) {
 }
 #endif
+
+void memory_use_huge_pages(void *block, size_t size) {
+    size_t before = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
+    if (block && size >= before + HUGE_PAGE)
+        madvise((char *)block + before, (size - before) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
 
 static _Thread_local unsigned pause_us;
 

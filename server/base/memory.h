@@ -3,6 +3,7 @@
 #define FDCD_BASE_MEMORY_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 /* Call it once, before any other thread starts. */
 void memory_init(void);
@@ -10,6 +11,9 @@ void memory_init(void);
 /* Hands free memory back to the system, but for what one call on a whole disk needs. For quiet
  * times. */
 void memory_give_back(void);
+
+/* For a large block that is about to be filled: a fault for each small page costs more than that. */
+void memory_use_huge_pages(void *block, size_t size);
 
 /* Once a change is made, "out of memory" would tell its client that it was not. So a thread that
  * has one to answer for waits a little for memory, which other requests give back. */

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "server/base/files.h"
+#include "server/base/memory.h"
 
 enum {
     FREE_OF_CHARGE = 16 << 10, /* each connection may have this much without asking */
@@ -103,6 +104,7 @@ bool spool_take(fdcd_spool *spool, fdc_buffer *buffer, fdcd_problem *problem) {
     bool ok;
     if (spool->in_file) {
         uint8_t *bytes = fdc_buffer_extend(buffer, (size_t)spool->size);
+        memory_use_huge_pages(bytes, buffer->size);
         ok = (bytes || FAIL_MEMORY(problem)) && spool_read(spool, 0, bytes, buffer->size, problem);
     } else {
         *buffer = spool->memory;
