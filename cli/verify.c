@@ -3,6 +3,7 @@
 #include <sched.h>
 #include <stdlib.h>
 
+#include "common/crew.h"
 #include "core/base/bytes.h"
 #include "folder.h"
 #include "verdict.h"
@@ -66,6 +67,8 @@ static void tell_reached(batch *work) {
 static void verify_all(batch *work, unsigned jobs) {
     pthread_t threads[MOST_THREADS];
     unsigned started = 0;
+    if (work->images.count > 1)
+        crew_dismiss();
     while (started + 1 < FDC_MIN(jobs, work->images.count) &&
            pthread_create(&threads[started], NULL, verify_rest, work) == 0)
         started++;

@@ -23,6 +23,9 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t work_offered = PTHREAD_COND_INITIALIZER,
                       helper_left = PTHREAD_COND_INITIALIZER;
 static batch *offered;
+static pthread_t threads[MOST_HELPERS];
+static unsigned size;
+static bool dismissed;
 
 static void work_through(batch *work) {
     for (unsigned index; (index = work->next++) < work->count;)
@@ -50,10 +53,13 @@ static void *help(void *unused) {
 static void start_helpers(void) {
     cpu_set_t cores;
     int spare = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) - 1 : 0;
-    pthread_t thread;
-    for (int i = 0; i < FDC_MIN(spare, MOST_HELPERS); i++)
-        if (pthread_create(&thread, NULL, help, NULL) == 0)
-            pthread_detach(thread);
+    while (!dismissed && (int)size < FDC_MIN(spare, MOST_HELPERS) &&
+           pthread_create(&threads[size], NULL, help, NULL) == 0)
+        pthread_detach(threads[size++]);
+}
+
+void crew_dismiss(void) {
+    dismissed = true;
 }
 
 void crew_start(void) {
@@ -61,12 +67,25 @@ void crew_start(void) {
     pthread_once(&once, start_helpers);
 }
 
+/* A quiet machine's scheduler, in a virtual one above all, would wake them on the caller's core. */
+static void send_to_other_cores(void) {
+    cpu_set_t cores;
+    int own = sched_getcpu();
+    if (own < 0 || sched_getaffinity(0, sizeof cores, &cores) != 0)
+        return;
+    CPU_CLR(own, &cores);
+    for (unsigned i = 0; i < size; i++)
+        pthread_setaffinity_np(threads[i], sizeof cores, &cores);
+}
+
 static bool offer(batch *work) {
     crew_start();
     pthread_mutex_lock(&mutex);
-    bool is_free = !offered;
-    if (is_free)
+    bool is_free = size && !offered;
+    if (is_free) {
         offered = work;
+        send_to_other_cores();
+    }
     pthread_mutex_unlock(&mutex);
     if (is_free)
         pthread_cond_broadcast(&work_offered);

@@ -7,6 +7,9 @@
 /* Starts them now, not at their first use. On one core there are none. */
 void crew_start(void);
 
+/* For a program that shares out the cores itself. Call it before any other of these. */
+void crew_dismiss(void);
+
 /* An `fdc_task_runner`. The caller works too, and alone while the crew serves another, so it never
  * queues. */
 void crew_run(fdc_task *task, void *context, unsigned count);
