@@ -4,6 +4,8 @@
 #include <zlib.h>
 
 #include "common/archive.h"
+#include "common/crew.h"
+#include "core/formats/side_by_side.h"
 #include "image.h"
 
 enum {
@@ -161,7 +163,8 @@ static bool export(cli_call *call, const fdc_disk *disk, cli_target *target, fdc
     options.gaps_count = target->may_extend;
     fdc_buffer_free(file);
     fdc_notes_free(&target->losses);
-    return fdc_export(disk, target->format, &options, file, &target->losses, &error) ||
+    return fdc_export_with(crew_run, disk, target->format, &options, file, &target->losses,
+                           &error) ||
            FAIL_CORE(&call->problem, &error);
 }
 

@@ -101,8 +101,10 @@ static void withdraw(batch *work) {
 }
 
 void crew_run(fdc_task *task, void *context, unsigned count) {
-    batch work = {.task = task, .context = context, .count = count};
+    batch work = {.task = task, .context = context, .count = count, .next = 1};
     bool shared = count > 1 && offer(&work);
+    if (count)
+        task(context, 0);
     work_through(&work);
     if (shared)
         withdraw(&work);

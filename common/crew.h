@@ -10,8 +10,8 @@ void crew_start(void);
 /* For a program that shares out the cores itself. Call it before any other of these. */
 void crew_dismiss(void);
 
-/* An `fdc_task_runner`. The caller works too, and alone while the crew serves another, so it never
- * queues. */
+/* An `fdc_task_runner`. The caller does task 0 and more, and all of them while the crew serves
+ * another, so it never queues. */
 void crew_run(fdc_task *task, void *context, unsigned count);
 
 #endif

@@ -5,7 +5,7 @@
 #include <strings.h>
 
 #include "archive.h"
-#include "core/formats/import.h"
+#include "core/formats/side_by_side.h"
 #include "crew.h"
 
 /* The search for the disk in a ZIP. */

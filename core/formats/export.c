@@ -3,6 +3,7 @@
 
 #include "format_private.h"
 #include "gap_data.h"
+#include "side_by_side.h"
 
 enum {
     USUAL_MOST_CYLINDERS = 84 /* every format that lists its tracks holds so many */
@@ -118,18 +119,27 @@ static bool write_sink(fdc_sink *sink, const fdc_format *format,
            refuse_losses(format, sink->losses, sink->error);
 }
 
-bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
-                fdc_buffer *file, fdc_notes *losses, fdc_error *error) {
+bool fdc_export_with(fdc_task_runner *run_tasks, const fdc_disk *disk, const fdc_format *format,
+                     const fdc_export_options *options, fdc_buffer *file, fdc_notes *losses,
+                     fdc_error *error) {
     fdc_notes unwanted = {0};
     fdc_sink *sink = malloc(sizeof *sink);
     if (!sink)
         return FDC_FAIL_MEMORY(error);
-    *sink = (fdc_sink){
-        .disk = disk, .file = file, .losses = losses ? losses : &unwanted, .error = error};
+    *sink = (fdc_sink){.disk = disk,
+                       .file = file,
+                       .losses = losses ? losses : &unwanted,
+                       .error = error,
+                       .run_tasks = run_tasks};
     bool done = write_sink(sink, format, options ? options : &(fdc_export_options){0});
     free(sink);
     fdc_notes_free(&unwanted);
     return done;
+}
+
+bool fdc_export(const fdc_disk *disk, const fdc_format *format, const fdc_export_options *options,
+                fdc_buffer *file, fdc_notes *losses, fdc_error *error) {
+    return fdc_export_with(NULL, disk, format, options, file, losses, error);
 }
 
 /* Plain tracks of one kind fare alike in every format that lists its tracks. 0 for any other. */

@@ -75,7 +75,8 @@ struct fdc_sink {
     fdc_buffer *file;
     fdc_notes *losses;
     fdc_error *error;
-    fdc_scan scan; /* of the track last given to fdc_sink_track */
+    fdc_task_runner *run_tasks; /* or NULL */
+    fdc_scan scan;              /* of the track last given to fdc_sink_track */
     unsigned cylinder, side;
 };
 

@@ -5,6 +5,7 @@
 #include "foreign_private.h"
 #include "format_private.h"
 #include "import.h"
+#include "side_by_side.h"
 
 extern const fdc_format fdc_format_trd, fdc_format_scl, fdc_format_hobeta, fdc_format_fdi,
     fdc_format_udi, fdc_format_td0, fdc_format_dsk, fdc_format_edsk, fdc_format_mgt, fdc_format_img,

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/crew.h"
+#include "core/formats/side_by_side.h"
 #include "transfer.h"
 
 static void name_download(fdcd_request *request, const fdcd_image *image,
@@ -36,7 +38,7 @@ static bool export_image(fdcd_request *request) {
         return false;
     fdc_buffer file = {0};
     fdc_error error;
-    bool ok = fdc_export(disk, format, &options, &file, &losses, &error);
+    bool ok = fdc_export_with(crew_run, disk, format, &options, &file, &losses, &error);
     fdc_disk_free(disk);
     if (!ok) {
         problem_from_core(&request->problem, &error);

@@ -1,5 +1,6 @@
 /* An operation's one transaction: tracks, versions, log entry, journal and job.
- * Packing and hashing come first, on the spare cores too, while other writers have the database. */
+ * Tracks are packed on the spare cores too. The transaction starts when most of them are ready, and
+ * never waits for the rest: one that is not ready when its turn comes is packed there and then. */
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +10,8 @@
 #include "server/base/clock.h"
 
 enum {
-    FEWEST_SHARED_TRACKS = 8 /* fewer are packed before a helper is awake */
+    FEWEST_SHARED_TRACKS = 8,  /* fewer are packed before a helper is awake */
+    PERCENT_PACKED_FIRST = 65, /* a helper packs the rest in the time that storing all takes */
 };
 
 /* A track that is not the stored one of its place. */
@@ -18,6 +20,7 @@ typedef struct {
     unsigned cylinder, side;
     bool repeats; /* it equals the one before, as the sides of an empty cylinder often do */
     fdcd_stored_track stored;
+    atomic_bool ready; /* `stored` is filled, and stays as it is */
 } new_track;
 
 typedef struct {
@@ -31,8 +34,12 @@ typedef struct {
 typedef struct {
     fdcd_store *store;
     const fdcd_commit *commit;
+    fdcd_problem *problem;
     fdc_buffer journal, result, job_result; /* frames */
-    atomic_bool short_of_memory;
+    unsigned track_count,
+        packed_first; /* of all the images; and of those, before the transaction */
+    atomic_bool ended;
+    bool ok;
     fdcd_log_entry entry;
     fdcd_job job;
     image_plan images[];
@@ -40,13 +47,17 @@ typedef struct {
 
 static void find_new_tracks(image_plan *plan) {
     const fdc_disk *disk = plan->change->disk;
+    const fdc_track *last = NULL;
     for (unsigned cylinder = 0; disk && cylinder < disk->cylinders; cylinder++) {
         for (unsigned side = 0; side < disk->sides; side++) {
             const fdc_track *track = disk->tracks[cylinder][side];
             uint64_t stored = (uint64_t)plan->change->snapshot->tracks[cylinder][side];
-            if (track && (!stored || track->origin != stored))
-                plan->tracks[plan->track_count++] =
-                    (new_track){.cells = track, .cylinder = cylinder, .side = side};
+            if (!track || (stored && track->origin == stored))
+                continue;
+            bool repeats = !track->lost && last && !last->lost && fdc_track_equal(track, last);
+            plan->tracks[plan->track_count++] =
+                (new_track){.cells = track, .cylinder = cylinder, .side = side, .repeats = repeats};
+            last = track;
         }
     }
 }
@@ -57,8 +68,6 @@ static void pack_records(commit_plan *plan) {
     blob_pack_result(plan->store, commit->result, 0, &plan->result);
     if (commit->job)
         blob_pack_result(plan->store, commit->job->result, LARGEST_IN_ROW, &plan->job_result);
-    if (plan->journal.failed || plan->result.failed || plan->job_result.failed)
-        plan->short_of_memory = true;
 }
 
 /* `index` counts through the new tracks of all the images. */
@@ -67,11 +76,8 @@ static void pack_track(commit_plan *plan, unsigned index) {
     for (; index >= image->track_count; image++)
         index -= image->track_count;
     new_track *item = &image->tracks[index];
-    if (item->cells->lost)
-        return;
-    item->repeats = index && !item[-1].cells->lost && fdc_track_equal(item->cells, item[-1].cells);
-    if (!item->repeats && !track_prepare(plan->store, item->cells, &item->stored))
-        plan->short_of_memory = true;
+    if (!item->cells->lost && !item->repeats && !plan->ended)
+        item->ready = track_prepare(plan->store, item->cells, &item->stored);
 }
 
 /* The longest task comes first. */
@@ -83,18 +89,30 @@ static void pack_part(void *plan, unsigned index) {
 }
 
 static bool prepare(commit_plan *plan) {
-    unsigned tracks = 0;
     for (unsigned i = 0; i < plan->commit->change_count; i++) {
         plan->images[i].change = &plan->commit->changes[i];
         find_new_tracks(&plan->images[i]);
-        tracks += plan->images[i].track_count;
+        plan->track_count += plan->images[i].track_count;
     }
-    if (tracks >= FEWEST_SHARED_TRACKS)
-        crew_run(pack_part, plan, 1 + tracks);
-    else
-        for (unsigned i = 0; i <= tracks; i++)
+    if (plan->track_count >= FEWEST_SHARED_TRACKS) {
+        plan->packed_first = plan->track_count * PERCENT_PACKED_FIRST / 100;
+        crew_run(pack_part, plan, 1 + plan->packed_first);
+    } else {
+        plan->packed_first = plan->track_count;
+        for (unsigned i = 0; i <= plan->packed_first; i++)
             pack_part(plan, i);
-    return !plan->short_of_memory;
+    }
+    return !plan->journal.failed && !plan->result.failed && !plan->job_result.failed;
+}
+
+static int64_t intern(fdcd_store *store, fdcd_db *db, const new_track *item, bool *added) {
+    if (item->ready)
+        return track_intern(store, db, &item->stored, added);
+    fdcd_stored_track own = {0};
+    int64_t id = track_prepare(store, item->cells, &own) ? track_intern(store, db, &own, added)
+                                                         : db_fail(db, SQLITE_NOMEM);
+    fdc_buffer_free(&own.frame);
+    return id;
 }
 
 static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
@@ -111,7 +129,7 @@ static void write_tracks(fdcd_store *store, fdcd_db *db, image_plan *plan) {
         if (track->cells->lost)
             id = (int64_t)track->cells->origin;
         else if (!track->repeats)
-            id = track_intern(store, db, &track->stored, &added);
+            id = intern(store, db, track, &added);
         if (!added && id != *place)
             track_add_use(db, id);
         *place = id;
@@ -208,18 +226,29 @@ static void publish_image(fdcd_store *store, const image_plan *plan) {
     *plan->change->snapshot = plan->result;
 }
 
-static bool run(commit_plan *plan, fdcd_problem *problem) {
+static void write_or_pack(void *context, unsigned packs) {
+    commit_plan *plan = context;
+    if (packs) {
+        for (unsigned i = plan->packed_first; i < plan->track_count; i++)
+            pack_track(plan, i);
+    } else {
+        plan->ok = writer_run(&plan->store->writer, write_all, plan, plan->problem);
+        plan->ended = true;
+    }
+}
+
+static bool run(commit_plan *plan) {
     const fdcd_commit *commit = plan->commit;
     fdcd_store *store = plan->store;
     const fdcd_change *end = commit->changes + commit->change_count;
     for (const fdcd_change *change = commit->changes; change < end; change++)
         if (change->disk)
             head_cache_begin_change(&store->heads, change->snapshot->image.id);
-    bool ok = writer_run(&store->writer, write_all, plan, problem);
+    crew_run(write_or_pack, plan, plan->packed_first < plan->track_count ? 2 : 1);
     for (const fdcd_change *change = commit->changes; change < end; change++)
         if (change->disk)
             head_cache_end_change(&store->heads, change->snapshot->image.id);
-    if (!ok)
+    if (!plan->ok)
         return false;
     for (unsigned i = 0; i < commit->change_count; i++)
         publish_image(store, &plan->images[i]);
@@ -235,7 +264,8 @@ bool store_commit(fdcd_store *store, const fdcd_commit *commit, fdcd_problem *pr
         return FAIL_MEMORY(problem);
     plan->store = store;
     plan->commit = commit;
-    bool ok = (prepare(plan) || FAIL_MEMORY(problem)) && run(plan, problem);
+    plan->problem = problem;
+    bool ok = (prepare(plan) || FAIL_MEMORY(problem)) && run(plan);
     for (unsigned i = 0; i < commit->change_count; i++)
         for (unsigned k = 0; k < plan->images[i].track_count; k++)
             fdc_buffer_free(&plan->images[i].tracks[k].stored.frame);

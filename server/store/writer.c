@@ -1,5 +1,6 @@
 #include "writer.h"
 
+#include "gathered_commit.h"
 #include "server/base/memory.h"
 
 enum {
@@ -85,7 +86,7 @@ static bool commit(fdcd_db *db, write_request *first, write_request *end, fdcd_p
     db_begin(db, "BEGIN IMMEDIATE", problem);
     for (write_request *request = first; request != end && !db->failed; request = request->next)
         request->transaction(db, request->context);
-    DB_DO(db, "COMMIT");
+    db_commit_gathered(db);
     return db_finish(db);
 }
 

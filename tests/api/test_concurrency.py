@@ -91,3 +91,19 @@ def test_leases_that_hold_the_same_images_lose_no_update(api):
     together(work, 32)
     for client in range(32):
         assert read(api, images[1 - client % 2], (0, 0, 1 + client // 2)) == stamp(client + 1)
+
+
+@pytest.mark.parametrize("clients", [1, 3])
+def test_the_spare_threads_work_without_races(api, clients):
+    def work(client):
+        job = {"type": "format", "cylinders": 40, "sides": 1, "label": str(client)}
+        image = patiently(lambda: api.post("/v1/jobs", job)).json["image"]
+        write(api, image, stamp(client), (39, 0, 16))
+        trd = api.get(f"/v1/images/{image}/export?format=trd", expect=200).body
+        assert len(trd) == 163840 and trd[-256:] == stamp(client)
+        scp = api.get(f"/v1/images/{image}/export?format=scp", expect=200).body
+        for file in (trd, scp):
+            again = patiently(lambda: api.post("/v1/images/import", file)).json["id"]
+            assert api.get(f"/v1/images/{again}/export?format=trd", expect=200).body == trd
+
+    together(work, clients)

@@ -18,7 +18,7 @@ TRD_SIZE = 655360
 def full_trd(size=TRD_SIZE):
     """Bytes that nothing has seen and nothing can compress, under an 80x2 system sector."""
     content = bytearray(os.urandom(size))
-    content[0] = 0
+    content[0] = content[0x8F4] = 0  # no files, and none erased
     content[0x8E1:0x8E8] = bytes([0, 1, 0x16, 0, 0xF0, 0x09, 0x10])
     return bytes(content)
 

@@ -116,11 +116,33 @@ static bool read_back(fdc_sink *sink, const fdc_grid *grid, const fdc_track *tra
     return true;
 }
 
+typedef struct {
+    const fdc_sink *sink;
+    const fdc_grid *grid;
+    uint8_t *file;
+    bool whole[FDC_MAX_CYLINDERS * FDC_MAX_SIDES]; /* written, and it has nothing to lose */
+} first_pass;
+
+static void write_if_plain(void *context, unsigned index) {
+    first_pass *pass = context;
+    const fdc_sink *shared = pass->sink;
+    fdc_sink own;
+    own.disk = shared->disk;
+    const fdc_track *track = fdc_sink_track(&own, index / shared->sides, index % shared->sides);
+    size_t offset =
+        fdc_grid_track_offset(pass->grid, shared->cylinders, shared->sides, own.cylinder, own.side);
+    pass->whole[index] = write_sectors(&own, pass->grid, track, pass->file + offset) &&
+                         fdc_track_is_plain(track, &own.scan);
+}
+
 bool fdc_grid_write(fdc_sink *sink, const fdc_grid *grid) {
     size_t track_size = fdc_grid_track_size(grid);
     uint8_t *file = fdc_buffer_extend(sink->file, track_size * sink->cylinders * sink->sides);
     if (!file)
         return FDC_FAIL_MEMORY(sink->error);
+    first_pass pass = {.sink = sink, .grid = grid, .file = file};
+    if (sink->run_tasks)
+        sink->run_tasks(write_if_plain, &pass, sink->cylinders * sink->sides);
     unsigned formatted[FDC_MAX_SIDES] = {0}; /* the cylinder after the last one with sectors */
     for (unsigned i = 0; i < sink->cylinders * sink->sides; i++) {
         unsigned cylinder = i / sink->sides, side = i % sink->sides;
@@ -130,9 +152,10 @@ bool fdc_grid_write(fdc_sink *sink, const fdc_grid *grid) {
             memset(bytes, 0, track_size);
             continue;
         }
-        const fdc_track *track = fdc_sink_track(sink, cylinder, side);
-        bool regular = write_sectors(sink, grid, track, bytes);
-        if (!sink->scan.count) {
+        const fdc_track *track = pass.whole[i] ? NULL : fdc_sink_track(sink, cylinder, side);
+        bool whole = pass.whole[i] || (write_sectors(sink, grid, track, bytes) &&
+                                       fdc_track_is_plain(track, &sink->scan));
+        if (!whole && !sink->scan.count) {
             fdc_compare_tracks(
                 track, NULL, &(fdc_comparison){.found = fdc_sink_note_difference, .context = sink});
             continue;
@@ -140,8 +163,7 @@ bool fdc_grid_write(fdc_sink *sink, const fdc_grid *grid) {
         for (unsigned hole = formatted[side]; hole < cylinder; hole++)
             fdc_notes_add(sink->losses, "cylinder %u side %u is unformatted", hole, side);
         formatted[side] = cylinder + 1;
-        if (!(regular && fdc_track_is_plain(track, &sink->scan)) &&
-            !read_back(sink, grid, track, bytes))
+        if (!whole && !read_back(sink, grid, track, bytes))
             return false;
     }
     if (!formatted[0] && !formatted[1])
