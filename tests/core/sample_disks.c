@@ -114,6 +114,11 @@ fdc_buffer sample_trd(void) {
     return file;
 }
 
+void sample_run_backwards(fdc_task *task, void *context, unsigned count) {
+    while (count--)
+        task(context, count);
+}
+
 fdc_buffer sample_export(const fdc_disk *disk, const char *format, fdc_notes *losses) {
     fdc_buffer file = {0};
     fdc_error error;

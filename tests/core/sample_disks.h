@@ -2,6 +2,7 @@
 #ifndef FDCD_TESTS_SAMPLE_DISKS_H
 #define FDCD_TESTS_SAMPLE_DISKS_H
 
+#include "core/base/tasks.h"
 #include "core/formats/formats.h"
 #include "core/media/layout.h"
 #include "core/media/scan.h"
@@ -37,5 +38,8 @@ fdc_buffer sample_export(const fdc_disk *disk, const char *format, fdc_notes *lo
 /* Whether every sector of `a` is on the same track of `b`, with its ID, marks, status and firm
  * data, and no more are. With `good_only`, bad sectors count on neither. Prints what differs. */
 bool sample_same_sectors(const fdc_disk *a, const fdc_disk *b, bool good_only);
+
+/* An `fdc_task_runner` that shows any dependence on the order. */
+void sample_run_backwards(fdc_task *task, void *context, unsigned count);
 
 #endif

@@ -9,6 +9,7 @@
 #include "core/driver/each_track.h"
 #include "core/fs/format.h"
 #include "dos_rig.h"
+#include "sample_disks.h"
 
 enum {
     CYLINDERS = 13,
@@ -35,11 +36,6 @@ typedef struct {
     unsigned reports; /* of progress, which the twin does not make */
 } outcome;
 
-static void second_half_first(fdc_task *task, void *context, unsigned count) {
-    while (count--)
-        task(context, count);
-}
-
 static bool count_report(void *reports, unsigned done, unsigned total) {
     ++*(unsigned *)reports;
     return done <= total;
@@ -55,7 +51,7 @@ static void run(outcome *out, job *work, const trial *setup, bool byte_by_byte, 
     fdc_board_connect(&rig->board, 0, &unit);
     fdc_host_init(&rig->host, &rig->board, &journal);
     rig->host.byte_by_byte = byte_by_byte;
-    rig->host.run_tasks = in_halves ? second_half_first : NULL;
+    rig->host.run_tasks = in_halves ? sample_run_backwards : NULL;
     rig->host.progress = count_report;
     rig->host.progress_context = &out->reports;
     rig->host.budget = setup->budget ? setup->budget : rig->host.budget;

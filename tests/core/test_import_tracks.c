@@ -7,16 +7,12 @@
 #include <cmocka.h>
 
 #include "core/formats/format_private.h"
+#include "sample_disks.h"
 
 enum {
     TRACKS = 150,
     NONE = TRACKS
 };
-
-static void backwards(fdc_task *task, void *context, unsigned count) {
-    while (count--)
-        task(context, count);
-}
 
 static void shuffled(fdc_task *task, void *context, unsigned count) {
     for (unsigned i = 0; i < count; i++)
@@ -52,7 +48,7 @@ static void check(fdc_task_runner *runner, unsigned first_bad) {
 
 static void the_order_of_work_does_not_show(void **state) {
     (void)state;
-    fdc_task_runner *const runners[] = {NULL, backwards, shuffled};
+    fdc_task_runner *const runners[] = {NULL, sample_run_backwards, shuffled};
     const unsigned first_bad[] = {NONE, 0, 37, TRACKS - 1};
     for (unsigned i = 0; i < FDC_COUNT(runners); i++)
         for (unsigned k = 0; k < FDC_COUNT(first_bad); k++)

@@ -8,6 +8,7 @@
 #include <cmocka.h>
 
 #include "core/base/bytes.h"
+#include "core/formats/side_by_side.h"
 #include "core/media/compare.h"
 #include "core/media/writer.h"
 #include "sample_disks.h"
@@ -33,10 +34,28 @@ static const struct {
     {"sad", 3, 2, 5, 1, 3, {0}},
 };
 
+static void assert_same_side_by_side(const fdc_disk *disk, const fdc_format *format,
+                                     const fdc_buffer *file, const fdc_notes *losses) {
+    fdc_notes its_losses = {0};
+    fdc_buffer its_file = {0};
+    fdc_error error;
+    assert_true(fdc_export_with(sample_run_backwards, disk, format,
+                                &(fdc_export_options){.lossy = true}, &its_file, &its_losses,
+                                &error));
+    assert_int_equal(its_file.size, file->size);
+    assert_memory_equal(its_file.data, file->data, file->size);
+    assert_int_equal(its_losses.text.size, losses->text.size);
+    assert_memory_equal(its_losses.text.data, losses->text.data, losses->text.size);
+    fdc_notes_free(&its_losses);
+    fdc_buffer_free(&its_file);
+}
+
 /* Returns whether the export lists a loss. */
 static bool check_export(const fdc_disk *disk, const fdc_format *format, unsigned seed) {
     fdc_notes losses = {0};
     fdc_buffer file = sample_export(disk, format->name, &losses);
+    if (format->uniform)
+        assert_same_side_by_side(disk, format, &file, &losses);
     fdc_error error;
     fdc_disk *again =
         fdc_import(file.data, file.size, &(fdc_import_hints){.format = format}, NULL, NULL, &error);
