@@ -215,9 +215,9 @@ static bool save(const char *path, const uint8_t *bytes, size_t size, unsigned f
     /* An interrupt waits, so that it leaves no temporary file. */
     sigset_t all, before;
     sigfillset(&all);
-    sigprocmask(SIG_BLOCK, &all, &before);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
     bool ok = replace(target, exists ? &old : NULL, bytes, size, flags & SAVE_DURABLY);
-    sigprocmask(SIG_SETMASK, &before, NULL);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
     return ok;
 }
 

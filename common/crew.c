@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 
@@ -50,12 +51,17 @@ static void *help(void *unused) {
     return unused;
 }
 
+/* They take no signals, so that a thread which holds those off holds them off for the process. */
 static void start_helpers(void) {
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
     cpu_set_t cores;
     int spare = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) - 1 : 0;
     while (!dismissed && (int)size < FDC_MIN(spare, MOST_HELPERS) &&
            pthread_create(&threads[size], NULL, help, NULL) == 0)
         pthread_detach(threads[size++]);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
 void crew_dismiss(void) {

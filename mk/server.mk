@@ -12,7 +12,7 @@ EMBEDDED := $(sort $(wildcard schema/*.sql schema/openapi.json) \
 
 all: $(BUILD)/fdcd
 
-run: $(BUILD)/fdcd
+run: all
 	$(BUILD)/fdcd $(ARGS)
 
 server-packages: core-packages

@@ -49,7 +49,8 @@ def convert_round(api, times):
     readers |= {peer: lambda *files, peer=peer: peer_convert(peer, *files) for peer in TO_TRD}
     for name, read in readers.items():
         times["trd", name].append(read(hfe, back))
-        assert back.read_bytes()[:len(content)] == content, name
+        # A peer may add blank cylinders.
+        assert back.read_bytes()[:len(content) if name in TO_TRD else None] == content, name
 
 
 def convert():

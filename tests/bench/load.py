@@ -1,10 +1,12 @@
 """Many clients, and many images."""
 
+import json
 import random
 import re
 import statistics
 import subprocess
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from .measure import full_trd, medians, no_slower, row, session, timed
 from .jobs import format_round
@@ -36,20 +38,23 @@ def wrk(api, path):
 
 
 def while_formatting(api, work):
-    done, count = threading.Event(), [0]
+    """(the work's result, how many formats were done meanwhile)"""
+    done = threading.Event()
 
     def format_on():
+        count = 0
         while not done.is_set():
-            api.post("/v1/jobs", {"type": "format", "label": str(count[0])})
-            count[0] += 1
+            assert api.post("/v1/jobs", {"type": "format", "label": str(count)})["state"] == "done"
+            count += 1
+        return count
 
-    thread = threading.Thread(target=format_on)
-    thread.start()
-    try:
-        return work(), count[0]
-    finally:
-        done.set()
-        thread.join()
+    with ThreadPoolExecutor(1) as thread:
+        formats = thread.submit(format_on)
+        try:
+            result = work()
+        finally:
+            done.set()
+    return result, formats.result()
 
 
 def sectors():
@@ -65,28 +70,36 @@ def sectors():
         "under 10 ms", p99 < 10)
 
 
-def read_sectors(api, tracks):
-    for track in tracks:
-        assert len(api.call("GET", f"{track}/sectors/1")) == 256
+def read_sectors(api, sectors):
+    for path, content in sectors:
+        assert api.call("GET", path) == content
 
 
 def calls_round(api, unread):
     trd = full_trd()
-    converting, image = timed(api.upload, trd)
-    converting += timed(api.export, image, "mfm")[0]
-    api.call("DELETE", f"/v1/images/{image}")
+    importing, image = timed(api.upload, trd)
+    exporting, cells = timed(api.export, image, "mfm")
+    again = api.upload(cells, "a.mfm")
+    assert api.export(again, "trd") == trd
+    for each in (image, again):
+        api.call("DELETE", f"/v1/images/{each}")
     reading = timed(read_sectors, api, [unread.pop() for _ in range(20)])[0]
-    listing = timed(api.call, "GET", "/v1/images?limit=50&order=newest")[0]
-    return converting, format_round(api), reading, listing
+    listing, page = timed(api.call, "GET", "/v1/images?limit=50&order=newest")
+    assert len(json.loads(page)["items"]) == 50
+    return importing + exporting, format_round(api), reading, listing
 
 
 def fill_store(api, count):
-    """Six whole disks among short ones, all different. Returns the paths of the six's tracks."""
-    images = [api.upload(full_trd() if number % (count // 6 + 1) == 0 else full_trd(8192))
-              for number in range(count)][::count // 6 + 1]
-    tracks = [f"/v1/images/{image}/tracks/{cylinder}/{side}"
-              for image in images for cylinder in range(80) for side in (0, 1)]
-    return random.sample(tracks, len(tracks))
+    """Six whole disks among short ones, all different. Returns a sector of each of the six's
+    tracks, as its path and its content."""
+    sectors = []
+    for number in range(count):
+        whole = number % (count // 6 + 1) == 0
+        trd = full_trd() if whole else full_trd(8192)
+        image = api.upload(trd)
+        sectors += [(f"/v1/images/{image}/tracks/{track // 2}/{track % 2}/sectors/1",
+                     trd[4096 * track:4096 * track + 256]) for track in range(160 * whole)]
+    return random.sample(sectors, len(sectors))
 
 
 def scale():

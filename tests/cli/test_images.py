@@ -6,6 +6,7 @@ import os
 import re
 import resource
 import struct
+import signal
 import subprocess
 import zipfile
 from pathlib import Path
@@ -281,3 +282,17 @@ def test_an_opus_disk_is_not_written_as_tr_dos(fdc):
     Path("a.opd").write_bytes(opus)
     assert "no file system" in fdc("put", "a.opd", "game.bin", status=1).errors
     assert Path("a.opd").read_bytes() == opus
+
+
+def test_no_spare_thread_takes_an_interrupt_that_a_write_holds_off(fdc):
+    if len(os.sched_getaffinity(0)) < 2:
+        pytest.skip("there are no spare threads on one core")
+    fdc("make", "a.trd")
+    command = [FDC, "convert", "a.trd", "-", "--format", "hfe"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as running:
+        assert running.stdout.read(8) == b"HXCPICFE"
+        masks = [int((task / "status").read_text().partition("SigBlk:")[2].split()[0], 16)
+                 for task in Path(f"/proc/{running.pid}/task").iterdir()
+                 if task.name != str(running.pid)]
+        running.stdout.read()
+    assert masks and all(mask >> (signal.SIGINT - 1) & 1 for mask in masks)
