@@ -52,8 +52,8 @@ bool read_arguments(cli_call *call, int count, char **words) {
     for (int found, index = -1; (found = getopt_long(count, words, ":h", options, &index)) != -1;
          index = -1) {
         const char *word = words[optind - 1 - (optarg && optarg == words[optind - 1])];
-        if ((index >= 0 && !check_whole_name(call, word, options[index].name)) ||
-            !take_option(call, found, word))
+        const char *name = index >= 0 ? options[index].name : NULL;
+        if ((name && !check_whole_name(call, word, name)) || !take_option(call, found, word))
             return false;
     }
     call->operands = words + optind;

@@ -31,8 +31,8 @@ static bool run(fdcd_operation *operation, void *context, json_t **result) {
     const fdc_format_request *made = &formatting->request;
     return job_result(
         operation, result,
-        json_pack("{ss ss si si si sb so}", "filesystem", fdc_formatting_name(formatting->kind), "board",
-                  job_board_name(&driver), "cylinders", made->cylinders, "sides",
+        json_pack("{ss ss si si si sb so}", "filesystem", fdc_formatting_name(formatting->kind),
+                  "board", job_board_name(&driver), "cylinders", made->cylinders, "sides",
                   made->sides, "tracks", formatting->tracks, "verified", made->verify,
                   "free_sectors",
                   formatting->recipe ? json_null() : json_integer(formatting->free_sectors)));
@@ -85,8 +85,8 @@ static bool read_job(fdcd_request *request, const fdcd_fields *body, format_job 
     bool own = filesystem == FDC_FORMATTING_NONE;
     formatting->recipe = own ? &job->layout.recipe : NULL;
     if (!check_fields(body, formatting->kind) ||
-        !field_disk_name(body, "label", wanted->label,
-                         fdc_formatting_label_size(formatting->kind), &wanted->label_size) ||
+        !field_disk_name(body, "label", wanted->label, fdc_formatting_label_size(formatting->kind),
+                         &wanted->label_size) ||
         !field_unsigned(body, "cylinders", 1, own ? FDC_MAX_CYLINDERS : FDC_FORMAT_MAX_CYLINDERS,
                         &wanted->cylinders) ||
         !field_unsigned(body, "sides", 1, 2, &wanted->sides) ||
@@ -104,7 +104,8 @@ bool post_format_job(fdcd_request *request, const fdcd_fields *body, fdcd_job_ta
     format_job *job = malloc(sizeof *job);
     if (!job)
         return FAIL_MEMORY(&request->problem);
-    *job = (format_job){.image = target.image, .formatting = fdc_formatting_default(FDC_FORMATTING_TRDOS)};
+    *job = (format_job){.image = target.image,
+                        .formatting = fdc_formatting_default(FDC_FORMATTING_TRDOS)};
     job->formatting.board = target.board;
     if (read_job(request, body, job))
         return api_run_job(request, &(fdcd_job_spec){"format", target.image, run, release, job});

@@ -12,7 +12,7 @@ void memory_init(void);
  * times. */
 void memory_give_back(void);
 
-/* For a large block that is about to be filled: a fault for each small page costs more than that. */
+/* For a large block about to be filled, where a fault for each small page would cost more. */
 void memory_use_huge_pages(void *block, size_t size);
 
 /* Once a change is made, "out of memory" would tell its client that it was not. So a thread that

@@ -170,7 +170,8 @@ def test_the_map_is_one_request(page, odd):
     page.open(f"/images/{odd}")
     page.until(lambda: page.script("return performance.getEntriesByName('map-drawn').length"))
     requests = page.script("return performance.getEntriesByType('resource').map((r) => r.name)")
-    assert [url for url in requests if "/tracks" in url] == [f"{page.url}/v1/images/{odd}/tracks"]
+    assert [url for url in requests if "/tracks" in url] == [
+        f"{page.url}/v1/images/{odd}/tracks?lossy=true"]
     assert all(url.startswith(page.url) for url in requests)
 
 

@@ -86,7 +86,7 @@ def test_logging_in_and_out(page, guarded):
     page.click("Download as TRD")
     assert len(page.downloaded("secret.trd")) == 40 * 16 * 256
     page.open(f"/images/{guarded}/console")
-    page.drop("empty.trace", b"fdc-trace 1\n1 W FF 3C\n")
+    page.drop("short.trace", b"fdc-trace 1\n1 W FF 3C\n2 W 5F 07\n90 R 5F 07\n")
     page.sees("no mismatch")
 
     page.click("Log out")
