@@ -27,6 +27,12 @@ def http_convert(api, source, target):
     return importing + exporting
 
 
+def holds(trd, content):
+    """Peers add blank cylinders to their cell images, which are zeros in a TRD."""
+    whole = trd.read_bytes()
+    return whole == content.ljust(len(whole), b"\0")
+
+
 def convert_round(api, times):
     content = full_trd()
     trd, hfe, back = (api.folder / name for name in ("in.trd", "ours.hfe", "back.trd"))
@@ -35,7 +41,7 @@ def convert_round(api, times):
         cells = api.folder / f"{peer}.{kind}"
         times["cells", peer].append(peer_convert(peer, trd, cells))
         fdc_convert(cells, back)
-        assert back.read_bytes()[:len(content)] == content, peer
+        assert holds(back, content), peer
     times["cells", "fdc"].append(fdc_convert(trd, hfe))
     ours = hfe.read_bytes()
     times["cells", "http"].append(http_convert(api, trd, hfe))
@@ -49,8 +55,7 @@ def convert_round(api, times):
     readers |= {peer: lambda *files, peer=peer: peer_convert(peer, *files) for peer in TO_TRD}
     for name, read in readers.items():
         times["trd", name].append(read(hfe, back))
-        # A peer may add blank cylinders.
-        assert back.read_bytes()[:len(content) if name in TO_TRD else None] == content, name
+        assert holds(back, content), name
 
 
 def convert():
